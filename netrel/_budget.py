@@ -1,0 +1,93 @@
+"""What one call may spend: memory, time and threads; and how it shows its progress."""
+
+import math
+import numbers
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from netrel.errors import InputError, TooLargeError
+
+_DEFAULT_MEMORY = 3 * 2**30
+_ADVICE = "Use netrel.bounds for a guaranteed interval or netrel.estimate for a Monte Carlo estimate"
+
+
+class Budget:
+    """The limits of one call, made from the keywords that every long analysis takes.
+
+    The clock starts here. Engines call `check_time` between short chunks of compiled work, which is
+    also when Python can deliver a Ctrl-C.
+    """
+
+    def __init__(
+        self,
+        progress: bool = False,
+        workers: int | None = None,
+        memory_limit: float | None = None,
+        time_limit: float | None = None,
+    ) -> None:
+        for name, limit in (("memory_limit", memory_limit), ("time_limit", time_limit)):
+            if limit is not None and not (isinstance(limit, numbers.Real) and float(limit) > 0):
+                raise InputError(f"{name} must be a positive number, not {limit!r}")
+        if workers is not None and not (isinstance(workers, numbers.Integral) and workers > 0):
+            raise InputError(f"workers must be a positive whole number, not {workers!r}")
+        self.shows_progress = progress
+        self.workers = _usable_cores() if workers is None else int(workers)
+        self.memory_limit = _DEFAULT_MEMORY_HERE if memory_limit is None else memory_limit
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self._deadline = time.monotonic() + self.time_limit
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def check_time(self) -> None:
+        if self.seconds_left < 0:
+            raise TooLargeError(
+                f"the time limit of {self.time_limit:g} s has passed. {_ADVICE}, or raise time_limit."
+            )
+
+    def check_memory(self, size: float, what: str) -> None:
+        """Refuse before `what` (such as "the sweep") takes `size` bytes."""
+        if size > self.memory_limit:
+            raise TooLargeError(
+                f"{what} needs more than the memory limit of {self.memory_limit / 2**20:,.4g} MiB. "
+                f"{_ADVICE}, or raise memory_limit."
+            )
+
+    @contextmanager
+    def progress(self, total: float | None, description: str) -> Iterator[Callable[[float], object]]:
+        """Yield a function to call with each amount of work done; it moves a bar if one was asked for."""
+        if not self.shows_progress:
+            yield lambda _amount: None
+            return
+        from tqdm.auto import tqdm
+
+        layout = None if total is None else "{l_bar}{bar}| {elapsed}<{remaining}"
+        with tqdm(total=total, desc=description, leave=False, bar_format=layout) as bar:
+            yield lambda amount: bar.update(amount if total is None else min(amount, total - bar.n))
+
+
+def too_large(reason: str) -> TooLargeError:
+    """The error for work that is out of reach whatever the limits."""
+    return TooLargeError(f"{reason}. {_ADVICE}.")
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _default_memory_limit() -> float:
+    """3 GiB, or half of what the machine or its container has where that is less."""
+    limits = [2.0 * _DEFAULT_MEMORY]
+    with suppress(AttributeError, OSError, ValueError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for control_file in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup", control_file).read_text()))
+    return min(limits) / 2
+
+
+_DEFAULT_MEMORY_HERE = _default_memory_limit()

@@ -1,0 +1,26 @@
+"""The contract between the analyses and the exact engines."""
+
+from typing import Protocol
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel._budget import Budget
+
+
+class Evaluator(Protocol):
+    """A system with its structural work done, ready for numbers.
+
+    `p` and `q` have a row for each component and a column for each scenario.
+    """
+
+    def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        """R and Q for each scenario, each summed from terms that are not negative."""
+
+    def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
+        """R, Q, and the derivative of R by each component's p, which is shaped like `p`."""
+
+
+def polished(r: Floats, q: Floats) -> tuple[Floats, Floats]:
+    """Take the larger of R and Q from the smaller, whose sum has rounded away less."""
+    return np.where(q < r, 1 - q, r), np.where(r < q, 1 - r, q)

@@ -1,0 +1,1 @@
+"""What a system is: names become indices here, and probabilities become arrays."""

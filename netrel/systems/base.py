@@ -1,0 +1,137 @@
+"""What every system has in common."""
+
+import difflib
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+from netrel.errors import InputError
+from netrel.systems.formula import Formula, FormulaBuilder, constant
+
+Attributes = Mapping[Any, Any]
+T = TypeVar("T")
+
+
+class System:
+    """Named components, each working or failed, and a rule that says when the whole works.
+
+    A system never changes, so the structural work of an analysis is kept with it for the next one.
+    Members with a leading underscore are for netrel's own analyses.
+    """
+
+    def __init__(
+        self,
+        components: Iterable[Hashable],
+        formula: Formula,
+        attributes: Sequence[Attributes] | None = None,
+        parts: Sequence["System"] = (),
+    ) -> None:
+        self._components = tuple(components)
+        self._formula = formula
+        self._attributes: Sequence[Attributes] = attributes or [{}] * len(self._components)
+        self._networks: tuple[System, ...] = tuple(
+            dict.fromkeys(network for part in parts for network in part._networks)
+        )
+        """The networks inside: they know other spellings of their links' names."""
+        self._fixed: frozenset[Hashable] = frozenset().union(*(part._fixed for part in parts))
+        """Components that `given` took out. A mapping of probabilities may still name them."""
+        self._cache: dict[Hashable, Any] = {}
+
+    @property
+    def components(self) -> tuple[Hashable, ...]:
+        return self._components
+
+    def works(self, working: Iterable[Hashable]) -> bool:
+        """Whether the system works when exactly the components in `working` do."""
+        up = self._indices(working)
+        return self._formula.works([index in up for index in range(len(self._components))])
+
+    def dual(self) -> "System":
+        """The system that works on a set exactly when this one fails on the rest: paths and cuts swap."""
+        return System(self._components, self._formula.dual(), self._attributes, [self])
+
+    def given(self, working: Iterable[Hashable] = (), failed: Iterable[Hashable] = ()) -> "System":
+        """The system of the other components, when those named are known to work or to have failed."""
+        up, down = self._indices(working), self._indices(failed)
+        if up & down:
+            raise InputError(f"{self._components[min(up & down)]!r} is given as both working and failed")
+        known = up | down
+        kept = [index for index in range(len(self._components)) if index not in known]
+        builder = FormulaBuilder(len(kept))
+        signal = {index: position for position, index in enumerate(kept)}
+        for indices, value in ((up, True), (down, False)):
+            if indices:
+                signal |= dict.fromkeys(indices, builder.add(constant(value)))
+        builder.include(self._formula, [signal[index] for index in range(len(self._components))])
+        components = [self._components[index] for index in kept]
+        minor = System(components, builder.build(), [self._attributes[index] for index in kept], [self])
+        minor._fixed |= {self._components[index] for index in known}
+        return minor
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self._components)} components>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_cache": {}}
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {component: index for index, component in enumerate(self._components)}
+
+    def _spellings(self, name: Hashable) -> list[Hashable]:
+        """The components that `name` can stand for, when it is none itself."""
+        return [component for network in self._networks for component in network._spellings(name)]
+
+    def _find(self, name: Hashable) -> int | None:
+        if not isinstance(name, Hashable):
+            raise InputError(f"{name!r} cannot name a component: use a string, a number or a tuple")
+        if name in self._positions:
+            return self._positions[name]
+        matches = list(dict.fromkeys(self._spellings(name)))
+        if len(matches) > 1:
+            raise InputError(f"{name!r} could be any of {', '.join(map(repr, matches))}: name one of them")
+        return self._positions.get(matches[0]) if matches else None
+
+    def _index(self, name: Hashable) -> int:
+        """The position of a component in `components`, by any of its names."""
+        index = self._find(name)
+        if index is None:
+            raise InputError(f"{name!r} is not a component{near_matches(name, self._components)}")
+        return index
+
+    def _indices(self, names: Iterable[Hashable]) -> set[int]:
+        return {self._index(name) for name in as_names(names)}
+
+    def _cached(self, key: Hashable, build: Callable[[], T]) -> T:
+        if key not in self._cache:
+            self._cache[key] = build()
+        return self._cache[key]
+
+    def _require_monotone(self, analysis: str) -> None:
+        if not self._formula.monotone:
+            raise InputError(
+                f"{analysis} needs a monotone system, and this one has not or xor gates; "
+                "reliability and unreliability still apply"
+            )
+
+
+def require_system(system: object) -> System:
+    if not isinstance(system, System):
+        hint = "; wrap a graph as netrel.Network(graph, terminals)" if hasattr(system, "edges") else ""
+        raise InputError(f"expected a netrel system, not {type(system).__name__}{hint}")
+    return system
+
+
+def as_names(names: Iterable[Hashable]) -> list[Hashable]:
+    """A collection of names as a list. A lone string or number is one name, never its letters."""
+    return [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+
+
+def near_matches(name: object, candidates: Iterable[object]) -> str:
+    """The end of an error message, with the candidates that look most like `name`."""
+    by_text = {str(candidate).casefold(): candidate for candidate in candidates}
+    close = difflib.get_close_matches(str(name).casefold(), by_text, n=4)
+    if close:
+        return f"; did you mean {' or '.join(repr(by_text[text]) for text in close)}?"
+    examples = list(by_text.values())[:4]
+    return f"; names look like {', '.join(map(repr, examples))}" if examples else ""

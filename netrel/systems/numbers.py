@@ -1,0 +1,62 @@
+"""Numbers as people type them: 0.1 is one tenth, and the complement of 0.999999999999 is 1e-12."""
+
+import numbers
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel.errors import InputError
+
+_WIDEST_EXPONENT = 400  # Past what a float holds; it keeps "1e999999999" from being written out in full.
+_DECIMAL_SCALE = 1e15  # Every decimal of 15 digits survives the trip through a float.
+
+
+def as_typed(value: object, subject: str) -> Fraction:
+    """The exact value of a number, or of text such as "0.82" or "82%". A float counts as it prints.
+
+    `subject` starts the error message, as in "the weight of 'pump'".
+    """
+    if isinstance(value, bool | np.bool_) or not isinstance(value, str | Decimal | numbers.Real):
+        raise InputError(f"{subject} is {value!r}, which is not a number")
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    text = str(value).strip()
+    try:
+        decimal = Decimal(text.removesuffix("%"))
+    except InvalidOperation:
+        raise InputError(f"{subject} is {value!r}, which is not a number") from None
+    if not decimal.is_finite() or (decimal and abs(decimal.adjusted()) > _WIDEST_EXPONENT):
+        raise InputError(f"{subject} is {text}, which is not a finite number in the range of a float")
+    return Fraction(decimal) / (100 if text.endswith("%") else 1)
+
+
+def as_real(value: object, subject: str, *, positive: bool = False) -> float:
+    """A rate, a time or a length: finite, and not negative (with `positive`, not zero either)."""
+    exact = as_typed(value, subject)
+    if exact < 0 or (positive and exact == 0):
+        raise InputError(f"{subject} is {value}; it must {'be positive' if positive else 'not be negative'}")
+    if exact > 1e308:
+        raise InputError(f"{subject} is {value}, which is too large for a float")
+    return float(exact)
+
+
+def with_complement(value: object, subject: str) -> tuple[float, float]:
+    """A probability and one minus it, each rounded once."""
+    exact = as_typed(value, subject)
+    if not 0 <= exact <= 1:
+        percent = 1 < exact <= 100 and "%" not in str(value)
+        hint = f"; if it is a percentage, write {str(value).strip()}%" if percent else ""
+        raise InputError(f"{subject} is {value}, outside [0, 1]{hint}")
+    return float(exact), float(1 - exact)
+
+
+def complements(values: Floats) -> Floats:
+    """One minus each of many probabilities, from their decimal digits wherever those matter."""
+    digits = np.rint(values * _DECIMAL_SCALE)
+    is_short = digits / _DECIMAL_SCALE == values
+    result = np.where(is_short, (_DECIMAL_SCALE - digits) / _DECIMAL_SCALE, 1 - values)
+    is_delicate = ~is_short & (result < 1e-4)
+    result[is_delicate] = [float(1 - Decimal(repr(value))) for value in values[is_delicate].tolist()]
+    return result

@@ -1,0 +1,37 @@
+"""Random small networks and probabilities for hypothesis."""
+
+import networkx as nx
+from hypothesis import strategies as st
+
+import netrel
+
+FAILURE_PROBABILITIES = st.sampled_from([0.1, 0.25, 0.5, 0.7, 0.03, 0.999999, 1e-6, 0.0, 1.0])
+
+
+@st.composite
+def networks(draw, directed=False, failing_nodes=False, max_nodes=6, max_components=9):
+    """Multigraphs with loops and loose nodes. Directed ones have some two-way links."""
+    nodes = range(draw(st.integers(1, max_nodes)))
+    node = st.sampled_from(nodes)
+    failing = draw(st.lists(node, unique=True, max_size=3)) if failing_nodes else []
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.add_nodes_from(nodes)
+    # Plain random graphs nearly all reduce to nothing, so most of these start from a dense simple one.
+    pairs = draw(st.permutations([(u, v) for u in nodes for v in nodes if u < v]))
+    room = max_components - len(failing)
+    pairs = pairs[: room - draw(st.integers(0, room))]
+    pairs += draw(st.lists(st.tuples(node, node), max_size=room - len(pairs)))
+    for u, v in pairs:
+        way = draw(st.sampled_from(["on", "on", "back", "both"])) if directed else "on"
+        graph.add_edge(
+            *((v, u) if way == "back" else (u, v)), **({"directed": False} if way == "both" else {})
+        )
+    terminals = draw(st.none() | st.lists(node, min_size=1, unique=True))
+    return netrel.Network(graph, terminals, source=0 if directed else None, failing_nodes=failing)
+
+
+@st.composite
+def with_q(draw, systems, probabilities=FAILURE_PROBABILITIES):
+    """A system with a mapping of failure probabilities."""
+    system = draw(systems)
+    return system, {component: draw(probabilities) for component in system.components}
