@@ -67,6 +67,11 @@ def resolve(system: System, p: Given, q: Given) -> Probabilities:
     return stated if q is None else Probabilities(stated.q, stated.p, stated.shape)
 
 
+def read_mttf(value: object, component: Hashable) -> float:
+    """A mean time to failure, which is infinite for a component that never fails."""
+    return math.inf if value == math.inf else as_real(value, f"mttf of {component!r}")
+
+
 def steady_state(mttf: float, mttr: float, component: Hashable) -> tuple[float, float]:
     """The shares of time that a repaired component is up and down."""
     if mttf + mttr == 0:
@@ -118,7 +123,7 @@ def _from_own_attributes(component: Hashable, attributes: Attributes) -> tuple[A
             readings[key] = pair if fold(key) in _P_NAMES else pair[::-1]
     times = {name: attribute(attributes, name, component) for name in ("mttf", "mttr")}
     if all(time is not None for time in times.values()):
-        mttf, mttr = (as_real(time, f"{name} of {component!r}") for name, time in times.items())
+        mttf, mttr = read_mttf(times["mttf"], component), as_real(times["mttr"], f"mttr of {component!r}")
         readings["mttf with mttr"] = steady_state(mttf, mttr, component)
     if not readings:
         raise _missing(component, attributes)

@@ -43,6 +43,17 @@ class Topology:
     def has_failing_nodes(self) -> bool:
         return bool((self.node_variable != PERFECT).any())
 
+    @property
+    def variables(self) -> Ints:
+        """Those of the links, then those of the failing nodes."""
+        return np.concatenate([self.link_variable, self.node_variable[self.node_variable != PERFECT]])
+
+    def renumbered(self) -> "Topology":
+        """The same network, in which variable k stands for this one's `variables[k]`."""
+        fails = self.node_variable != PERFECT
+        node_variable = np.where(fails, self.link_count + np.cumsum(fails) - 1, PERFECT)
+        return replace(self, link_variable=np.arange(self.link_count), node_variable=node_variable)
+
     def with_links(self, keep: Bools | Ints) -> "Topology":
         """The same nodes with only the links that `keep` selects."""
         return replace(
