@@ -1,0 +1,136 @@
+"""GraphML, with yEd's labels, positions and groups."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from netrel.io.files import FilePath, file_error
+from netrel.io.listing import Attributes, Listing
+from netrel.io.values import flag_of, is_number, named_value, value_of
+from netrel.io.xml_tree import Element, required
+
+
+@dataclass(frozen=True)
+class _Key:
+    name: str
+    is_boolean: bool = False
+
+    def value(self, text: str) -> Any:
+        flag = flag_of(text) if self.is_boolean else None
+        return named_value(self.name, text) if flag is None else flag
+
+
+def read_graphml(path: FilePath, root: Element) -> Listing:
+    graphs = root.find_all("graph")
+    if len(graphs) != 1:
+        line = graphs[1].line if graphs else root.line
+        raise file_error(path, line, f"the file holds {len(graphs)} graphs; netrel reads a file with one")
+    return _Reader(path, root).read(graphs[0])
+
+
+class _Reader:
+    def __init__(self, path: FilePath, root: Element) -> None:
+        self._path = path
+        self._listing = Listing(path)
+        self._keys: dict[str, dict[str, _Key]] = {"graph": {}, "node": {}, "edge": {}}
+        self._defaults: dict[str, Attributes] = {"graph": {}, "node": {}, "edge": {}}
+        for element in root.find_all("key"):
+            self._declare(element)
+
+    def read(self, graph: Element) -> Listing:
+        self._listing.attributes = self._attributes(graph)
+        self._listing.directed = self._direction(graph, "edgedefault", False)
+        self._read_graph(graph, False)
+        self._listing.require_known_ends()
+        return self._listing
+
+    def _declare(self, element: Element) -> None:
+        identifier = required(self._path, element, "id")
+        name = element.attributes.get("attr.name", "").strip() or identifier
+        key = _Key(name, element.attributes.get("attr.type") == "boolean")
+        domain = element.attributes.get("for", "all")
+        for tag, keys in self._keys.items():
+            if domain not in (tag, "all"):
+                # Some writers declare a key for one kind of element and use it on another.
+                keys.setdefault(identifier, key)
+                continue
+            keys[identifier] = key
+            for default in element.find_all("default"):
+                if (value := key.value(default.text)) is not None:
+                    self._defaults[tag][name] = value
+
+    def _read_graph(self, graph: Element, outer_one_way: bool) -> None:
+        one_way = self._direction(graph, "edgedefault", outer_one_way)
+        for element in graph.children:
+            if element.tag == "edge":
+                self._read_link(element, one_way)
+            elif element.tag == "node":
+                self._read_node(element, one_way)
+            elif element.tag in ("hyperedge", "locator"):
+                problem = f"netrel cannot read a <{element.tag}>; list every link as an <edge> with two ends"
+                raise file_error(self._path, element.line, problem)
+
+    def _read_node(self, node: Element, one_way: bool) -> None:
+        name = required(self._path, node, "id")
+        self._listing.add_node(name, self._attributes(node), node.line)
+        inner_graphs = node.find_all("graph")
+        if inner_graphs or "yfiles.foldertype" in node.attributes:
+            self._listing.groups.append(name)
+        for graph in inner_graphs:
+            self._read_graph(graph, one_way)
+
+    def _read_link(self, link: Element, one_way: bool) -> None:
+        attributes = self._attributes(link)
+        if "id" in link.attributes:
+            attributes.setdefault("id", link.attributes["id"])
+        if "directed" in link.attributes:
+            one_way = self._direction(link, "directed", one_way)
+        tail, head = required(self._path, link, "source"), required(self._path, link, "target")
+        self._listing.add_link(tail, head, attributes, one_way, link.line)
+
+    def _direction(self, element: Element, name: str, default: bool) -> bool:
+        text = element.attributes.get(name)
+        one_way = default if text is None else flag_of(text)
+        if one_way is None:
+            raise file_error(
+                self._path, element.line, f"{name}={text!r} says neither directed nor undirected"
+            )
+        return one_way
+
+    def _attributes(self, element: Element) -> Attributes:
+        keys = self._keys[element.tag]
+        own: Attributes = {}
+        drawn: Attributes = {}
+        for data in element.children:
+            if data.tag == "graph" and element.tag == "edge":
+                raise file_error(self._path, data.line, "netrel cannot read a graph inside an <edge>")
+            if data.tag != "data":
+                continue
+            if data.children:
+                drawn |= _drawn_attributes(data)
+                continue
+            identifier = required(self._path, data, "key")
+            key = keys.get(identifier) or _Key(identifier)
+            value = key.value(data.text)
+            if value is not None and own.setdefault(key.name, value) != value:
+                problem = f"{key.name!r} is given twice, as {own[key.name]!r} and as {value!r}"
+                raise file_error(self._path, data.line, problem)
+        defaults = self._defaults[element.tag]
+        return drawn | defaults | own if drawn or defaults else own
+
+
+def _drawn_attributes(data: Element) -> Attributes:
+    """The label and the centre of a shape that yEd drew."""
+    attributes: Attributes = {}
+    for element in data.descendants():
+        if element.tag in ("NodeLabel", "EdgeLabel") and element.text.strip():
+            attributes.setdefault("label", element.text.strip())
+        elif element.tag == "Geometry":
+            for axis, extent in (("x", "width"), ("y", "height")):
+                corner, size = element.attributes.get(axis, ""), element.attributes.get(extent, "0")
+                if is_number(value_of(corner)) and is_number(value_of(size)):
+                    attributes.setdefault(axis, _as_float(corner) + _as_float(size) / 2)
+    return attributes
+
+
+def _as_float(text: str) -> float:
+    return float(str(value_of(text)))

@@ -1,0 +1,149 @@
+"""What a file lists, whatever its format, and the networkx graph that this makes."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import networkx as nx
+
+from netrel.errors import warn
+from netrel.io.files import FilePath, file_error, located, option
+from netrel.io.values import flag_of
+
+Attributes = dict[str, Any]
+
+
+@dataclass
+class Listing:
+    """Nodes and links in the order of the file. The five lists have an entry for each link."""
+
+    path: FilePath
+    attributes: Attributes = field(default_factory=dict)
+    nodes: dict[str, Attributes] = field(default_factory=dict)
+    groups: list[str] = field(default_factory=list)
+    """The nodes that are only boxes drawn around other nodes."""
+    directed: bool = False
+    tails: list[str] = field(default_factory=list)
+    heads: list[str] = field(default_factory=list)
+    link_attributes: list[Attributes] = field(default_factory=list)
+    one_way: list[bool] = field(default_factory=list)
+    lines: list[int | None] = field(default_factory=list)
+
+    def add_node(self, name: str, attributes: Attributes, line: int | None) -> None:
+        if name in self.nodes:
+            raise file_error(self.path, line, f"a second node has the id {name!r}")
+        self.nodes[name] = attributes
+
+    def add_link(self, tail: str, head: str, attributes: Attributes, one_way: bool, line: int | None) -> None:
+        self.tails.append(tail)
+        self.heads.append(head)
+        self.link_attributes.append(attributes)
+        self.one_way.append(one_way)
+        self.lines.append(line)
+
+    def require_known_ends(self) -> None:
+        unknown = {*self.tails, *self.heads}.difference(self.nodes)
+        for tail, head, line in zip(self.tails, self.heads, self.lines, strict=True) if unknown else ():
+            if tail in unknown or head in unknown:
+                name = tail if tail in unknown else head
+                problem = f"the link from {tail!r} to {head!r} ends at {name!r}, which is the id of no node"
+                raise file_error(self.path, line, problem)
+
+    def rename(self, names: dict[str, str]) -> None:
+        self.nodes = {names[node]: attributes for node, attributes in self.nodes.items()}
+        self.tails = [names[node] for node in self.tails]
+        self.heads = [names[node] for node in self.heads]
+
+    def drop_groups(self) -> None:
+        """A group is no node of the network, unless a link ends at it."""
+        linked = {*self.tails, *self.heads} if self.groups else set()
+        for group in self.groups:
+            if group not in linked:
+                del self.nodes[group]
+        if kept := [group for group in self.groups if group in linked]:
+            problem = (
+                f"a link ends at the group {kept[0]!r}, so it is a node, not joined to the nodes inside it"
+            )
+            warn(located(self.path, None, problem))
+        self.groups = []
+
+
+def to_graph(listing: Listing, directed: bool | None) -> nx.MultiGraph:
+    """The graph, with the file's directions unless `directed` overrides them."""
+    listing.drop_groups()
+    if not listing.nodes:
+        raise file_error(listing.path, None, "the file lists no nodes and no links")
+    _take_direction_attributes(listing, overridden=directed is not None)
+    if directed is None:
+        directed = any(listing.one_way) if listing.one_way else listing.directed
+        if directed and not all(listing.one_way):
+            for attributes, one_way in zip(listing.link_attributes, listing.one_way, strict=True):
+                if not one_way:
+                    attributes["directed"] = False
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.graph.update(listing.attributes)
+    parallel_count = _fill(graph, listing)
+    if parallel_count and not directed:
+        _warn_of_mirrored_links(listing)
+    return graph
+
+
+def _take_direction_attributes(listing: Listing, *, overridden: bool) -> None:
+    """A `Network` reads a link's attribute `directed`, so none may pass through unexamined."""
+    for index, attributes in enumerate(listing.link_attributes):
+        if "directed" not in attributes:
+            continue
+        value = attributes.pop("directed")
+        one_way = flag_of(value)
+        if one_way is not None:
+            listing.one_way[index] = one_way
+        elif overridden:
+            attributes["directed_in_file"] = value
+        else:
+            problem = (
+                f"a link's 'directed' is {value!r}, which is neither true nor false; "
+                f"say what the links are with {option('directed', False)} or {option('directed', True)}"
+            )
+            raise file_error(listing.path, listing.lines[index], problem)
+
+
+def _fill(graph: nx.MultiGraph, listing: Listing) -> int:
+    """Add the nodes and links, and count the links that run beside an earlier one.
+
+    This writes networkx's dictionaries directly, which is several times as fast as `add_edge`, and lets
+    an attribute be called `key`.
+    """
+    graph._node.update(listing.nodes)
+    forward = graph._adj
+    backward = graph._pred if graph.is_directed() else forward
+    forward.update({node: {} for node in listing.nodes})
+    if backward is not forward:
+        backward.update({node: {} for node in listing.nodes})
+    parallel_count = 0
+    for tail, head, attributes in zip(listing.tails, listing.heads, listing.link_attributes, strict=True):
+        neighbours = forward[tail]
+        if head in neighbours:
+            parallel = neighbours[head]
+            parallel[len(parallel)] = attributes
+            parallel_count += 1
+        else:
+            neighbours[head] = backward[head][tail] = {0: attributes}
+    return parallel_count
+
+
+def _warn_of_mirrored_links(listing: Listing) -> None:
+    """A few opposite pairs are parallel lines; a majority, or opposite arcs, are links listed twice."""
+    counts = Counter(zip(listing.tails, listing.heads, strict=True))
+    proper = {(tail, head): count for (tail, head), count in counts.items() if tail != head}
+    mirrored = {
+        ends: min(count, counts[ends[::-1]]) for ends, count in proper.items() if ends[::-1] in counts
+    }
+    mirrored_count = sum(mirrored.values())
+    if mirrored and (2 * mirrored_count > sum(proper.values()) or all(listing.one_way)):
+        tail, head = next(iter(mirrored))
+        problem = (
+            f"{mirrored_count} of the {len(listing.tails)} links are also listed in the opposite direction, "
+            f"such as {tail!r} to {head!r}. Listing both directions makes two parallel links, which doubles "
+            f"the redundancy; if each pair is one link, list it once or read arcs with {option('directed', True)}"
+        )
+        warn(located(listing.path, None, problem))

@@ -1,0 +1,68 @@
+"""From the text of an attribute to its value."""
+
+import math
+import re
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+NAMING_ATTRIBUTES = frozenset({"label", "name", "id", "Label", "Name", "Id", "ID"})
+"""These stay text even where they look like numbers."""
+
+_NUMBER = re.compile(r"([+-]?(?:\d+(\.\d*)?|(\.\d+))([eE][+-]?\d+)?)(\s*%)?", re.ASCII)
+_WORDS = {"": None, "nan": None, "NaN": None, "NAN": None}
+_INFINITIES = frozenset({"inf", "Inf", "INF", "+INF", "Infinity"})
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "1.0", "directed"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "undirected", "mutual"), False)
+_FLOAT_DIGITS = 15
+_LONGEST_NUMBER = 1000
+_NEAR_ONE = 1e-3  # Nearer than this, the rounding of p shows in the first 13 digits of 1 - p.
+
+
+def value_of(text: str) -> Any:
+    """A number if the text is one, None if it is blank, and otherwise the text.
+
+    >>> value_of("12"), value_of(" 82% "), value_of("0.99999999999999999999"), value_of("007")
+    (12, 0.82, Decimal('0.99999999999999999999'), '007')
+    """
+    text = text.strip()
+    match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
+    if match is None:
+        return math.inf if text in _INFINITIES else _WORDS.get(text, text)
+    digits, fraction, bare_fraction, exponent, percent = match.groups()
+    if percent:
+        return _percentage(digits)
+    if fraction or bare_fraction or exponent:
+        return real_of(digits)
+    return text if text[0] == "0" and text.strip("0") else int(text)
+
+
+def real_of(digits: str) -> float | Decimal | str:
+    """A float, or a Decimal where the float would change the complement or is out of range."""
+    number = float(digits)
+    is_delicate = len(digits) > _FLOAT_DIGITS and abs(1 - number) < _NEAR_ONE
+    if not is_delicate and 0 < abs(number) < math.inf:
+        return number
+    try:
+        exact = Decimal(digits)
+    except InvalidOperation:
+        return digits
+    return number if exact == Decimal(repr(number)) else exact
+
+
+def named_value(name: str, text: str) -> Any:
+    """The value of the attribute `name`."""
+    return text.strip() or None if name in NAMING_ATTRIBUTES else value_of(text)
+
+
+def flag_of(value: object) -> bool | None:
+    """True or False for the ways in which files say yes and no, or None for anything else."""
+    return _FLAGS.get(str(value).strip().lower())
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+
+
+def _percentage(digits: str) -> float | Decimal | str:
+    mantissa, _, exponent = digits.lower().partition("e")
+    return real_of(f"{mantissa}e{int(exponent or 0) - 2}")
