@@ -106,7 +106,7 @@ def _delimited_rows(path: FilePath, lines: list[str], delimiter: str) -> tuple[l
 def _likeliest_delimiter(sample: list[str], is_edge_list: bool) -> str:
     split = {delimiter: [_cells(line, delimiter) for line in sample] for delimiter in (*_DELIMITERS, _SPACE)}
     spaced_widths = set(map(len, split[_SPACE]))
-    if is_edge_list and len(spaced_widths) == 1:
+    if is_edge_list and len(spaced_widths) == 1 and min(spaced_widths) > 1:
         # Columns lined up with several tabs, or decimal commas after the two ends.
         if [list(filter(None, row)) for row in split["\t"]] == split[_SPACE]:
             return _SPACE
@@ -169,8 +169,8 @@ def _restore_rows(path: FilePath, lines: list[str], comments: dict[int, str], de
             skipped.append(index)
     if skipped:
         problem = (
-            f"{comments[skipped[0]][:60]!r} has the shape of a link but was skipped as a comment; put its first "
-            "cell in quotes if it is a link, or a space after the mark if it is a comment"
+            f"{comments[skipped[0]][:60]!r} has the shape of a link but was skipped as a comment; put its "
+            "first cell in quotes if it is a link, or a space after the mark if it is a comment"
         )
         warn(located(path, skipped[0] + 1, problem))
 

@@ -84,7 +84,9 @@ def decode(path: FilePath, data: bytes, encoding: str | None = None) -> str:
     encoding = encoding or _marked_encoding(data)
     text = _unmarked_text(path, data) if encoding is None else _decoded(path, data, encoding)
     if "\0" in text:
-        raise file_error(path, None, "the file is not text, or not in an encoding that netrel recognises")
+        problem = "there is a zero byte; the file is damaged, is not text, or needs its encoding named"
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise file_error(path, line, f"{problem}, as in {option('encoding', 'utf-32-le')}")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
@@ -117,7 +119,8 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # Without its mark, UTF-16 shows in the zero byte of each separator, digit and Latin letter.
     even_zeros, odd_zeros = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if min(even_zeros, odd_zeros) * 4 < max(even_zeros, odd_zeros):
+    fewer, more = sorted((even_zeros, odd_zeros))
+    if 4 * fewer < more and 20 * more > min(len(data), 4096):
         return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return None
 
@@ -143,6 +146,9 @@ def _unmarked_text(path: FilePath, data: bytes) -> str:
     declared = _DECLARED_ENCODING.match(data)
     if declared and not declared[1].lower().startswith(b"utf"):
         return _decoded(path, data, declared[1].decode())
+    if _is_mostly_utf8(data):
+        problem = "the file is UTF-8 elsewhere but not here; retype this line, or name the file's encoding"
+        raise file_error(path, line, f"{problem}, as in {option('encoding', 'cp1252')}")
     encoding = None if b"\0" in data else _likeliest_code_page(data)
     if encoding is None:
         problem = "the file is not text, or not in an encoding that netrel recognises"
@@ -155,6 +161,12 @@ def _unmarked_text(path: FilePath, data: bytes) -> str:
     )
     warn(located(path, line, problem))
     return text
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether the lines with accents are mostly UTF-8, as after pasting one from elsewhere."""
+    lines = [line for line in data.splitlines() if not line.isascii()]
+    return 2 * sum("\ufffd" not in line.decode("utf-8", "replace") for line in lines) >= len(lines)
 
 
 def _likeliest_code_page(data: bytes) -> str | None:

@@ -100,6 +100,7 @@ class _Reader:
         keys = self._keys[element.tag]
         own: Attributes = {}
         drawn: Attributes = {}
+        emptied = []  # An empty value is a missing one, which the key's default must not hide.
         for data in element.children:
             if data.tag == "graph" and element.tag == "edge":
                 raise file_error(self._path, data.line, "netrel cannot read a graph inside an <edge>")
@@ -111,11 +112,17 @@ class _Reader:
             identifier = required(self._path, data, "key")
             key = keys.get(identifier) or _Key(identifier)
             value = key.value(data.text)
-            if value is not None and own.setdefault(key.name, value) != value:
+            if value is None:
+                emptied.append(key.name)
+            elif own.setdefault(key.name, value) != value:
                 problem = f"{key.name!r} is given twice, as {own[key.name]!r} and as {value!r}"
                 raise file_error(self._path, data.line, problem)
         defaults = self._defaults[element.tag]
-        return drawn | defaults | own if drawn or defaults else own
+        merged = drawn | defaults | own if drawn or defaults else own
+        for name in emptied:
+            if name not in own and name not in drawn:
+                merged.pop(name, None)
+        return merged
 
 
 def _drawn_attributes(data: Element) -> Attributes:

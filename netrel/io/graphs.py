@@ -36,6 +36,7 @@ _OPENINGS = {
     "json": re.compile(r'\s*\{\s*"'),
     "gml": re.compile(r"(?:[ \t]*(?:(?:#|Creator\b|Version\b).*)?\n)*+\s*graph\s*\["),
 }
+_MARKDOWN_FENCE = re.compile(r"```\w*(\n.*\n)```\s*", re.DOTALL)  # Comes along when text is pasted.
 _FOREIGN_OPENINGS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as xlsx or CSV",
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
@@ -131,6 +132,8 @@ def _format_and_text(
     if format == "xlsx" or (format is None and data.startswith(b"PK\x03\x04")):
         return "xlsx", ""
     text = decode(path, data, encoding)
+    if fence := _MARKDOWN_FENCE.fullmatch(text):
+        text = fence[1]
     if not text or text.isspace():
         raise file_error(path, None, "the file is empty")
     suffix = PurePath(os.fspath(path).lower().removesuffix(".gz")).suffix.lstrip(".")

@@ -31,6 +31,7 @@ _NOUNS = r"(?:node|bus|vertex|site|station|junction|n(?=id))?(?:id|name|number|n
 _END_WORD = "|".join(sorted({word for pair in (*_PLAIN_PAIRS, *_OTHER_PAIRS) for word in pair}))
 _END_TITLE = re.compile(rf"{_NOUNS}({_END_WORD}){_NOUNS}")
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*%?")
+_NO_TITLE = re.compile(r"|-|\?|n/?a|nan|none|null|inf|#.*[!?]|#n/a", re.IGNORECASE)
 _NAME_THE_ENDS = (
     "source_column= and target_column= (--source-column, --target-column), by title or by number from 1"
 )
@@ -100,14 +101,7 @@ def _by_known_titles(table: Table, options: TableOptions) -> Layout | None:
         if not choices:
             continue
         source, target = ends = choices[0]
-        # Nodes may be called u and v, or even source and target.
-        is_plain = any(
-            pair[0] in row[source].casefold() and pair[1] in row[target].casefold() for pair in _PLAIN_PAIRS
-        )
-        is_numeric = any(map(looks_numeric, row))
-        if not options.header and (is_numeric or not is_plain) and _is_node(table, index, ends):
-            continue
-        if not options.header and is_numeric and len(table.rows) == 1:
+        if not options.header and _is_link(table, index, ends):
             continue
         if len(choices) > 1:
             titles = ", ".join(repr(row[column]) for column in sorted({c for pair in choices for c in pair}))
@@ -116,6 +110,40 @@ def _by_known_titles(table: Table, options: TableOptions) -> Layout | None:
         _refuse_links_above(table, index, ends)
         return Layout(row, source, target, index + 1)
     return None
+
+
+def _is_link(table: Table, index: int, ends: tuple[int, int]) -> bool:
+    """Whether a row that reads like a header is a link: nodes may be called u and v, or Bus1 and Bus2."""
+    row = table.rows[index]
+    source, target = (row[end].casefold() for end in ends)
+    is_plain = any(first in source and second in target for first, second in _PLAIN_PAIRS)
+    if _numeric_columns(table, index).difference(ends):
+        return False
+    if any(map(looks_numeric, row)):
+        return not is_plain or len(table.rows) == 1 or _is_node(table, index, ends)
+    if is_plain:
+        return False
+    stem = source[:-1] if source[:-1] == target[:-1] else ""
+    below = [cell for other in table.rows[index + 1 : index + 2] for cell in other]
+    return _is_node(table, index, ends) or (
+        len(stem) > 2 and any(c.casefold().startswith(stem) for c in below)
+    )
+
+
+def _numeric_columns(table: Table, index: int) -> set[int]:
+    """The columns that have text in this row and only numbers below it."""
+    below = table.rows[index + 1 : index + SEARCHED_ROWS]
+    columns = set()
+    for column, title in enumerate(table.rows[index]):
+        cells = [row[column] for row in below if column < len(row) and row[column]]
+        if (
+            cells
+            and not _NO_TITLE.fullmatch(title)
+            and not looks_numeric(title)
+            and all(map(looks_numeric, cells))
+        ):
+            columns.add(column)
+    return columns
 
 
 def _by_given_titles(table: Table, given: tuple[object, object]) -> Layout | None:
@@ -172,14 +200,18 @@ def _by_position(table: Table, options: TableOptions) -> Layout:
         has_header = not table.dictionaries and _starts_with_header(table, index, ends)
     if has_header:
         if options.source_column is None and len(row) > 2:
-            problem = (
-                f"which of the columns {_listed(row)} hold the ends of a link? Say so with {_NAME_THE_ENDS}"
-            )
+            problem = f"which of {_listed(row)} hold the ends of a link? Say so with {_NAME_THE_ENDS}"
             raise file_error(table.path, table.lines[index], problem)
         return Layout(row, source, target, index + 1)
+    if index:
+        title = next(filter(None, table.rows[0]))
+        if any(_is_node(table, above, ends) for above in range(index)):
+            index = 0  # That is a link with an end missing, which will be refused.
+        else:
+            warn(located(table.path, table.lines[0], f"{title[:60]!r} was skipped as a title"))
     if options.header is None and options.source_column is None:
-        _question_shape(table)
-    return Layout(None, source, target, 0)
+        _question_shape(table.starting_at(index))
+    return Layout(None, source, target, index)
 
 
 def _numbered_ends(table: Table, options: TableOptions, row: list[str]) -> tuple[int, int]:
@@ -195,22 +227,18 @@ def _numbered_ends(table: Table, options: TableOptions, row: list[str]) -> tuple
 
 def _starts_with_header(table: Table, index: int, ends: tuple[int, int]) -> bool:
     """Whether a first row without any known title is a header all the same."""
-    row, below = table.rows[index], table.rows[index + 1 : index + SEARCHED_ROWS]
-    if not below or any(map(looks_numeric, row)):
+    row = table.rows[index]
+    if index + 1 == len(table.rows) or any(map(looks_numeric, row)):
         return False
-    numeric_columns = {
-        column
-        for column, title in enumerate(row)
-        if title and (cells := [other[column] for other in below if column < len(other) and other[column]])
-        if all(map(looks_numeric, cells))
-    }
+    numeric_columns = _numeric_columns(table, index)
     if numeric_columns.difference(ends):
         return True
     if len(row) <= max(ends) or _is_node(table, index, ends):
         return False
     has_header = bool(numeric_columns)
+    reading = "header" if has_header else "link"
     problem = (
-        f"{_listed(row)} could be a header or a link, and was read as a {'header' if has_header else 'link'}; "
+        f"{_listed(row)} could be a header or a link, and was read as a {reading}; "
         f"settle it with {option('header', True)} or {option('header', False)}"
     )
     warn(located(table.path, table.lines[index], problem))
@@ -225,8 +253,11 @@ def _question_shape(table: Table) -> None:
         raise _shape_error(table, "the file looks like an adjacency matrix, not a list of links")
     if len(rows) > 2 and len(rows[0]) == 2 and rows[0][1] == str(len(rows) - 1) and len(rows[1]) > 2:
         raise _shape_error(table, "this line looks like the numbers of nodes and links, not a link")
-    if any(len(row) > 3 and any(row[3:]) for row in rows[:SEARCHED_ROWS]):
-        problem = f"there is no header, so the first two columns were taken as the ends; confirm with {_NAME_THE_ENDS}"
+    wide = [row for row in rows[:SEARCHED_ROWS] if any(row[3:])]
+    # Text there in a list with spaces is a name that was split, which gets an error of its own.
+    if wide and (table.delimiter != " " or looks_numeric(wide[0][2])):
+        problem = "there is no header, so the first two columns were taken as the ends"
+        problem += f"; confirm or change that with {_NAME_THE_ENDS}"
         warn(located(table.path, None, problem))
 
 

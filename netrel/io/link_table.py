@@ -1,5 +1,6 @@
 """From a table with a row for each link to the nodes and links that it lists."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
@@ -13,6 +14,8 @@ from netrel.io.listing import Attributes, Listing
 from netrel.io.table import Table, TableOptions
 
 _GEPHI_TYPES = {"directed": True, "undirected": False, "mutual": False}
+_TOTALS = ("total", "totals", "grand total", "sum", "summe")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _SHORT_NAME = 2  # Names such as a and A differ on purpose.
 
 
@@ -24,7 +27,6 @@ def read_link_table(table: Table, options: TableOptions) -> Listing:
     titles = _titles(body, layout)
     _make_rectangular(body, layout, len(titles))
     cells = [list(map(itemgetter(column), body.rows)) for column in range(len(titles))]
-    tails, heads = cells[layout.source], cells[layout.target]
     columns: dict[str, Sequence[str]] = {
         title: cells[column]
         for column, title in enumerate(titles)
@@ -39,13 +41,16 @@ def read_link_table(table: Table, options: TableOptions) -> Listing:
         for attributes, value in zip(link_attributes, values, strict=True):
             if value is not None:
                 attributes[title] = value
-    names = dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True)))
-    _warn_of_twins(body, list(names))
+    # One string for each node, however often it is listed, saves memory and makes look-ups quick.
+    names: dict[str, str] = {}
+    listed = list(chain.from_iterable(zip(cells[layout.source], cells[layout.target], strict=True)))
+    ends = list(map(names.setdefault, listed, listed))
+    _warn_of_odd_names(body, list(names))
     return Listing(
         table.path,
         nodes={name: {} for name in names},
-        tails=tails,
-        heads=heads,
+        tails=ends[::2],
+        heads=ends[1::2],
         link_attributes=link_attributes,
         one_way=one_way,
         lines=list(body.lines),
@@ -58,9 +63,34 @@ def _body(table: Table, layout: Layout) -> Table:
     if layout.titles is not None and layout.titles in body.rows:
         body.lines = [line for line, row in zip(body.lines, body.rows, strict=True) if row != layout.titles]
         body.rows = [row for row in body.rows if row != layout.titles]
+    if body.rows and _is_units(body.rows[0], layout):
+        del body.rows[0], body.lines[0]
+    if body.rows and _is_total(body.rows[-1], layout):
+        del body.rows[-1], body.lines[-1]
     if not body.rows:
-        raise file_error(table.path, None, "the file has a header but lists no links")
+        problem = (
+            f"the file has a header but lists no links; if that is a link, pass {option('header', False)}"
+        )
+        raise file_error(table.path, None, problem)
+    if body.delimiter == " " and layout.titles and max(map(len, body.rows)) < len(layout.titles):
+        problem = "the header has more words than any row has cells; put quotes around a title with spaces"
+        raise file_error(table.path, table.lines[layout.first_link - 1], problem)
     return body
+
+
+def _ends(row: list[str], layout: Layout) -> list[str]:
+    return [row[column] for column in (layout.source, layout.target) if column < len(row) and row[column]]
+
+
+def _is_units(row: list[str], layout: Layout) -> bool:
+    """Whether this is a second row of the header. One with % is not skipped, since it changes the numbers."""
+    has_no_ends = not "".join(_ends(row, layout)).strip("-[]()")
+    return layout.titles is not None and has_no_ends and not any(looks_numeric(c) or "%" in c for c in row)
+
+
+def _is_total(row: list[str], layout: Layout) -> bool:
+    caption = next(filter(None, row)).lower().rstrip(":")
+    return caption in _TOTALS and len(_ends(row, layout)) < 2
 
 
 def _titles(body: Table, layout: Layout) -> list[str]:
@@ -90,8 +120,9 @@ def _make_rectangular(body: Table, layout: Layout, width: int) -> None:
         if len(row) != width:
             if any(row[width:]):
                 problem = (
-                    f"this row has {len(row)} cells but the header has {width}; put quotes around a name or "
-                    f"number that holds {body.delimiter!r}, or name the delimiter as in {option('delimiter', ';')}"
+                    f"this row has {len(row)} cells but the header has {width}; add the missing title, "
+                    "put quotes around a name or number that holds the delimiter, "
+                    f"or name the delimiter as in {option('delimiter', ';')}"
                 )
                 raise file_error(body.path, line, problem)
             row += [""] * (width - len(row))
@@ -131,8 +162,15 @@ def _take_gephi_type(body: Table, columns: dict[str, Sequence[str]]) -> list[boo
     return [False] * len(body.rows)
 
 
-def _warn_of_twins(body: Table, names: list[str]) -> None:
+def _warn_of_odd_names(body: Table, names: list[str]) -> None:
     """A table declares no nodes, so a second spelling of a name makes a second node."""
+    if _CONTROL.search("".join(names)):
+        odd = next(filter(_CONTROL.search, names))
+        warn(
+            located(
+                body.path, None, f"the node {odd[:60]!r} has a line break or control character in its name"
+            )
+        )
     first_spelling: dict[str, str] = {}
     for name in names:
         folded = name.lower().removesuffix(".0").replace("  ", " ")

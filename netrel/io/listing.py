@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import networkx as nx
@@ -74,17 +75,20 @@ def to_graph(listing: Listing, directed: bool | None) -> nx.MultiGraph:
     if not listing.nodes:
         raise file_error(listing.path, None, "the file lists no nodes and no links")
     _take_direction_attributes(listing, overridden=directed is not None)
+    is_mixed = directed is None and len(set(listing.one_way)) == 2
     if directed is None:
         directed = any(listing.one_way) if listing.one_way else listing.directed
-        if directed and not all(listing.one_way):
-            for attributes, one_way in zip(listing.link_attributes, listing.one_way, strict=True):
-                if not one_way:
-                    attributes["directed"] = False
+    if is_mixed:
+        for attributes, one_way in zip(listing.link_attributes, listing.one_way, strict=True):
+            if not one_way:
+                attributes["directed"] = False
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
     graph.graph.update(listing.attributes)
     parallel_count = _fill(graph, listing)
     if parallel_count and not directed:
-        _warn_of_mirrored_links(listing)
+        _warn_of_mirrored_links(listing, [True] * len(listing.tails))
+    elif is_mixed:
+        _warn_of_mirrored_links(listing, [not one_way for one_way in listing.one_way])
     return graph
 
 
@@ -131,9 +135,9 @@ def _fill(graph: nx.MultiGraph, listing: Listing) -> int:
     return parallel_count
 
 
-def _warn_of_mirrored_links(listing: Listing) -> None:
+def _warn_of_mirrored_links(listing: Listing, two_way: list[bool]) -> None:
     """A few opposite pairs are parallel lines; a majority, or opposite arcs, are links listed twice."""
-    counts = Counter(zip(listing.tails, listing.heads, strict=True))
+    counts = Counter(compress(zip(listing.tails, listing.heads, strict=True), two_way))
     proper = {(tail, head): count for (tail, head), count in counts.items() if tail != head}
     mirrored = {
         ends: min(count, counts[ends[::-1]]) for ends, count in proper.items() if ends[::-1] in counts
@@ -144,6 +148,7 @@ def _warn_of_mirrored_links(listing: Listing) -> None:
         problem = (
             f"{mirrored_count} of the {len(listing.tails)} links are also listed in the opposite direction, "
             f"such as {tail!r} to {head!r}. Listing both directions makes two parallel links, which doubles "
-            f"the redundancy; if each pair is one link, list it once or read arcs with {option('directed', True)}"
+            "the redundancy; if each pair is one link, list it once, "
+            f"or read the links as arcs with {option('directed', True)}"
         )
         warn(located(listing.path, None, problem))

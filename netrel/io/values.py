@@ -13,6 +13,7 @@ _WORDS = {"": None, "nan": None, "NaN": None, "NAN": None}
 _INFINITIES = frozenset({"inf", "Inf", "INF", "+INF", "Infinity"})
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "1.0", "directed"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "undirected", "mutual"), False)
+_LOOK_ALIKES = str.maketrans("０１２３４５６７８９．，％＋－−ｅＥ\xa0\u202f", "0123456789.,%+--eE  ")
 _FLOAT_DIGITS = 15
 _LONGEST_NUMBER = 1000
 _NEAR_ONE = 1e-3  # Nearer than this, the rounding of p shows in the first 13 digits of 1 - p.
@@ -25,7 +26,8 @@ def value_of(text: str) -> Any:
     (12, 0.82, Decimal('0.99999999999999999999'), '007')
     """
     text = text.strip()
-    match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
+    plain = text if text.isascii() else with_ascii_digits(text)
+    match = _NUMBER.fullmatch(plain) if len(plain) <= _LONGEST_NUMBER else None
     if match is None:
         return math.inf if text in _INFINITIES else _WORDS.get(text, text)
     digits, fraction, bare_fraction, exponent, percent = match.groups()
@@ -33,7 +35,12 @@ def value_of(text: str) -> Any:
         return _percentage(digits)
     if fraction or bare_fraction or exponent:
         return real_of(digits)
-    return text if text[0] == "0" and text.strip("0") else int(text)
+    return text if plain[0] == "0" and plain.strip("0") else int(plain)
+
+
+def with_ascii_digits(text: str) -> str:
+    """The text with plain digits and signs in place of full-width and typographic ones."""
+    return text.translate(_LOOK_ALIKES)
 
 
 def real_of(digits: str) -> float | Decimal | str:
