@@ -15,12 +15,17 @@ from numba.extending import intrinsic
 Kernel = Callable[..., Any]
 
 
-def kernel(function: Kernel) -> Kernel:
+def kernel(function: Kernel, **options: Any) -> Kernel:
     """Compile on first use, without the GIL, and cache on disk where a folder is writable."""
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     except RuntimeError:
-        return numba.njit(nogil=True, error_model="numpy")(function)
+        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+
+
+def bare_kernel(function: Kernel) -> Kernel:
+    """A kernel that makes no arrays. Its slices need no reference counts, so it compiles and runs faster."""
+    return kernel(function, _nrt=False, no_cfunc_wrapper=True)
 
 
 def helper(function: Kernel) -> Kernel:

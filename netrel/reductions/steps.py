@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel._arrays import Floats, Ints
-from netrel._compiled import kernel
+from netrel._compiled import bare_kernel
 from netrel.systems.topology import Topology
 
 SERIES = 0
@@ -84,7 +84,7 @@ def _products_before(p: Floats) -> Floats:
     return products
 
 
-@kernel
+@bare_kernel
 def _replay(steps: Ints, variable_count: int, p: Floats, q: Floats) -> None:
     for step in range(len(steps)):
         kind, a, b, made = steps[step, 0], steps[step, 1], steps[step, 2], variable_count + step
@@ -105,7 +105,7 @@ def _replay(steps: Ints, variable_count: int, p: Floats, q: Floats) -> None:
             q[made, lane] = 1 - works if works < fails else fails
 
 
-@kernel
+@bare_kernel
 def _differentiate(steps: Ints, variable_count: int, p: Floats, q: Floats, slopes: Floats) -> None:
     """The chain rule, last step first. No term is negative, so small slopes keep their digits."""
     for step in range(len(steps) - 1, -1, -1):

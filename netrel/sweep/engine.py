@@ -1,0 +1,177 @@
+"""Runs the steps of a sweep, merging equal states, and tells a listener where each state went."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from netrel._arrays import Ints, Words
+from netrel._budget import Budget
+from netrel.sweep.crew import Crew
+from netrel.sweep.steps import BRANCH, Step, verdicts
+from netrel.sweep.table import StateTable
+
+_TILE_WORDS = 2**15  # The new keys of a tile stay in the processor's cache.
+_WAVE_TILES = 32  # How many tiles the threads look up before the new states among them are added.
+_FEWEST_TILE_STATES = 512
+_TELLING_STATES = 10**6
+_PROJECTION_SLACK = 4
+
+
+class Tile(NamedTuple):
+    """Outcome `first_outcome + j` takes state `first_state + i` to `children[j, i]`, if not negative."""
+
+    first_state: int
+    first_outcome: int
+    children: Ints
+    states_so_far: int
+    """How many states the step has made, up to and with this tile."""
+
+
+class Listener(Protocol):
+    """Hears of every step in order, and then of its tiles. An idle outcome has no tiles."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def begin(self, step: Step) -> None: ...
+
+    def flow(self, tile: Tile) -> None: ...
+
+
+@dataclass
+class Layer:
+    step: Step
+    tiles: list[Tile] = field(default_factory=list)
+
+
+class Recording:
+    """A listener that keeps every transition, so that other weights can flow without any hashing."""
+
+    def __init__(self) -> None:
+        self.layers: list[Layer] = []
+        self.nbytes = 0
+        self.verdicts: Ints = np.empty(0, np.int8)
+        """Those of the last states."""
+
+    def begin(self, step: Step) -> None:
+        self.layers.append(Layer(step))
+
+    def flow(self, tile: Tile) -> None:
+        self.layers[-1].tiles.append(tile)
+        self.nbytes += tile.children.nbytes
+
+    def replay(self, listener: Listener, budget: Budget) -> None:
+        for layer in self.layers:
+            listener.begin(layer.step)
+            for tile in layer.tiles:
+                budget.check_time()
+                listener.flow(tile)
+
+    def sizes(self) -> list[int]:
+        """The number of states after each step."""
+        return [layer.tiles[-1].states_so_far for layer in self.layers]
+
+
+def record(steps: Sequence[Step], budget: Budget) -> Recording:
+    recording = Recording()
+    recording.verdicts = sweep(steps, recording, budget)
+    return recording
+
+
+def sweep(steps: Sequence[Step], listener: Listener, budget: Budget) -> Ints:
+    """Run all steps, and return the verdicts of the last states."""
+    widest = max(step.work for step in steps if step.variable != BRANCH)
+    with Crew(budget.workers) as crew, budget.progress(sum(step.work for step in steps), "sweep") as done:
+        engine = Engine(listener, crew, budget)
+        for step in steps:
+            engine.advance(step)
+            done(step.work)
+            table = engine.tables[-1]
+            if table.count > _TELLING_STATES and step.work and step.variable != BRANCH:
+                # How the prediction has fared so far tells whether the widest place is hopeless.
+                budget.check_memory(table.nbytes * widest / step.work / _PROJECTION_SLACK, "the sweep")
+        crew.catch_up()
+        return verdicts(engine.tables[-1].states)
+
+
+class _Lookup:
+    """One tile on its way: made into keys and looked up on any thread, then added on the main one."""
+
+    def __init__(self, states: range, moves: range) -> None:
+        self.states, self.moves = states, moves
+
+    def run(self, step: Step, source: Words, moves: Ints, target: StateTable, in_place: bool) -> None:
+        chosen = moves[self.moves.start : self.moves.stop]
+        self.candidates = step.expand(source, self.states.start, self.states.stop, chosen)
+        self.numbers = np.empty(self.candidates.shape[1], np.int32)
+        self.missing = target.find(self.candidates, self.numbers, self.states.start if in_place else None)
+
+    def finish(self, target: StateTable, skipped_outcomes: int) -> Tile:
+        if len(self.missing):
+            target.add(self.candidates, self.numbers, self.missing)
+        children = self.numbers.reshape(len(self.moves), -1)
+        return Tile(self.states.start, skipped_outcomes + self.moves.start, children, target.count)
+
+
+class Engine:
+    """`tables` holds the states of each branch that is under way, the current one last."""
+
+    def __init__(self, listener: Listener, crew: Crew, budget: Budget) -> None:
+        self.tables: list[StateTable] = []
+        self._listener, self._crew, self._budget = listener, crew, budget
+
+    def advance(self, step: Step) -> None:
+        """Take one step. The listener may lag behind, until the crew catches up."""
+        if step.begins_branch:
+            self.tables.append(StateTable(step.first_key(), 1))
+        moves = step.moves(self.tables.pop().states if step.variable == BRANCH else None)
+        source, count = self.tables[-1].keys, self.tables[-1].count
+        idle = step.idle_outcome
+        repacked = step.make_room(source, count)
+        source = source if repacked is None else repacked
+        if idle is None:
+            self.tables[-1] = StateTable(np.empty((len(source), count + 8), np.uint64), 0)
+        elif repacked is not None:
+            self.tables[-1] = StateTable(source, count)
+        target = self.tables[-1]
+        self._crew.defer(partial(self._listener.begin, step))
+
+        lookups = _lookups(count, len(moves), len(source))
+        for wave in self._waves(lookups, first_size=_WAVE_TILES if idle is not None else 1):
+            self._check_budget(source.nbytes + moves.nbytes)
+            self._crew.share(
+                [partial(one.run, step, source, moves, target, idle is not None) for one in wave]
+            )
+            for lookup in wave:
+                self._crew.defer(partial(self._listener.flow, lookup.finish(target, int(idle == 0))))
+
+    def _waves(self, lookups: Iterable[_Lookup], first_size: int) -> Iterator[list[_Lookup]]:
+        """Looking up in a table that is still nearly empty finds nothing, so such waves start small."""
+        largest = _WAVE_TILES if self._crew.workers > 1 else 1
+        size = min(first_size, largest)
+        while wave := list(islice(lookups, size)):
+            yield wave
+            size = min(2 * size, largest)
+
+    def _check_budget(self, other_bytes: int) -> None:
+        self._budget.check_time()
+        held = other_bytes + self._listener.nbytes + sum(table.nbytes for table in self.tables)
+        # A table that grows holds its old and its new arrays for a moment.
+        self._budget.check_memory(held + self.tables[-1].nbytes, "the sweep")
+
+
+def _lookups(state_count: int, move_count: int, words: int) -> Iterator[_Lookup]:
+    """Cut the pairs of a state and a move into tiles. Many moves of few states find the same children."""
+    size = max(_TILE_WORDS // words, _FEWEST_TILE_STATES)
+    states_each = min(state_count, max(size // move_count, _FEWEST_TILE_STATES))
+    moves_each = size // states_each
+    for state in range(0, state_count, states_each):
+        for move in range(0, move_count, moves_each):
+            yield _Lookup(
+                range(state, min(state + states_each, state_count)),
+                range(move, min(move + moves_each, move_count)),
+            )

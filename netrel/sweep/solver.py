@@ -1,0 +1,124 @@
+"""One reduced network on the sweep: planned once, then asked any number of questions."""
+
+import math
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel._budget import Budget
+from netrel.errors import TooLargeError
+from netrel.sweep.engine import Recording, record, sweep
+from netrel.sweep.partition_steps import partition_steps
+from netrel.sweep.plan import Plan
+from netrel.sweep.planner import best_path, best_plan, is_worth_a_tree
+from netrel.sweep.reach_planner import best_directed_path
+from netrel.sweep.reach_steps import reach_steps
+from netrel.sweep.slopes import slopes
+from netrel.sweep.steps import Step
+from netrel.sweep.weights import Weights
+from netrel.systems.topology import Topology
+
+_BYTES_PER_STATE = 64
+_PREDICTION_SLACK = 30
+"""A sweep is refused untried only if its predicted states pass the memory limit this many times."""
+_LANE_BYTES = 2**24
+"""Scenarios go together for as long as their weights fit in this much cache."""
+_KEPT_SHARE = 0.25
+"""Of the memory limit, for a recording that stays with the system."""
+
+
+def path_for(topology: Topology, budget: Budget) -> Plan:
+    """A plan without branches, as pruning and decision diagrams need."""
+    return (best_directed_path if topology.directed else best_path)(topology, budget)
+
+
+def steps_for(topology: Topology, plan: Plan) -> list[Step]:
+    return (reach_steps if topology.directed else partition_steps)(topology, plan)
+
+
+def require_room(plan: Plan, budget: Budget) -> None:
+    needed = plan.most_states * _BYTES_PER_STATE / _PREDICTION_SLACK
+    budget.check_memory(needed, f"an exact sweep, with some {plan.most_states:.0e} states at once,")
+
+
+class Solver:
+    """Rows of `p` and `q` are the network's `variables`, and columns are scenarios."""
+
+    def __init__(self, topology: Topology, plan: Plan | None = None) -> None:
+        self._topology = topology.renumbered()
+        self._plan = plan
+        self._planned_uses = math.inf if plan or topology.directed else 0.0
+        self._steps: list[Step] = []
+        self._recording: Recording | None = None
+        self._was_asked = False
+
+    @property
+    def known_work(self) -> float:
+        """The predicted work of one sweep; infinite before there is a plan."""
+        return self._plan.total_work if self._plan else math.inf
+
+    def plan(self, budget: Budget, uses: float = 1.0) -> Plan:
+        """The plan so far, unless so many more uses are at stake that a longer search would pay."""
+        if self._plan is None or (uses > 8 * self._planned_uses and is_worth_a_tree(self._plan, uses)):
+            topology = self._topology
+            self._plan = (
+                best_directed_path(topology, budget)
+                if topology.directed
+                else best_plan(topology, budget, uses)
+            )
+            self._planned_uses, self._steps, self._recording = max(uses, self._planned_uses), [], None
+        return self._plan
+
+    def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        """A first single question streams. From then on the transitions are kept, where they fit."""
+        plan = self._prepare(budget, uses=max(1, p.shape[1] / 10))
+        steps, recording = self._steps, self._recording
+        is_small = 8 * plan.total_work < _KEPT_SHARE * budget.memory_limit
+        if recording is None and is_small and (self._was_asked or p.shape[1] > 1):
+            try:
+                recording = self._record(budget)
+            except TooLargeError:
+                budget.check_time()
+        self._was_asked = True
+        most_states = max(recording.sizes()) if recording else plan.most_states
+        room = _LANE_BYTES if recording else budget.memory_limit / 16
+        results = np.empty((2, p.shape[1]))
+        for lanes in _batches(p.shape[1], room / (16 * most_states)):
+            weights = Weights(p[:, lanes], q[:, lanes])
+            if recording:
+                recording.replay(weights, budget)
+            results[:, lanes] = weights.totals(
+                recording.verdicts if recording else sweep(steps, weights, budget)
+            )
+        return results[0], results[1]
+
+    def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
+        self._prepare(budget, uses=3 + p.shape[1] / 2)
+        recording = self._recording or self._record(budget)
+        sizes = recording.sizes()
+        lane_bytes = 16 * (sum(sizes) + 3 * max(sizes))
+        budget.check_memory(recording.nbytes + lane_bytes, "the backward pass of the sweep")
+        room = min(16 * _LANE_BYTES, budget.memory_limit - recording.nbytes)
+        (r, unreliability), result = np.empty((2, p.shape[1])), np.empty_like(p)
+        for lanes in _batches(p.shape[1], room / lane_bytes):
+            r[lanes], unreliability[lanes], result[:, lanes] = slopes(
+                recording, p[:, lanes], q[:, lanes], budget
+            )
+        return r, unreliability, result
+
+    def _prepare(self, budget: Budget, uses: float) -> Plan:
+        plan = self.plan(budget, uses)
+        require_room(plan, budget)
+        self._steps = self._steps or steps_for(self._topology, plan)
+        return plan
+
+    def _record(self, budget: Budget) -> Recording:
+        recording = record(self._steps, budget)
+        if recording.nbytes < _KEPT_SHARE * budget.memory_limit:
+            self._recording = recording
+        return recording
+
+
+def _batches(count: int, most: float) -> list[slice]:
+    size = max(1, int(min(most, count)))
+    return [slice(start, start + size) for start in range(0, count, size)]

@@ -1,0 +1,223 @@
+"""A search for a plan along a tree, which suits networks that branch the way real grids do.
+
+The links are the leaves of a binary tree, and each fork merges the states of its two subtrees, at a cost
+of the product of their numbers. A subtree's *boundary*, the nodes that it shares with the rest, decides how
+many states it has. A first tree comes from eliminating nodes; simulated annealing then rotates its forks.
+
+With m links, tree entries 0 to m - 1 are the leaves, the rest are forks, and the last is the root.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import uint64
+
+from netrel._arrays import Floats, Ints, Words
+from netrel._budget import Budget
+from netrel._compiled import bare_kernel, helper, popcount
+from netrel.sweep.plan import BEGIN, MERGE, Plan
+from netrel.systems.topology import Topology
+
+_PAIR_WORK = 1.5
+"""Merging two states, in the work of taking one through a link."""
+_ROTATIONS_AT_ONCE = 2**20
+_WIDEST_ELIMINATION = 48
+
+
+@dataclass
+class Tree:
+    children: Ints
+    """[entry, 2]; unused for leaves."""
+    boundaries: Words
+    """[entry, word]: a bit for each node."""
+    link_counts: Ints
+    states: Floats
+    """Predicted for each entry; 1 for a leaf, since its idle outcome costs nothing."""
+
+    @property
+    def leaf_count(self) -> int:
+        return (len(self.children) + 1) // 2
+
+    def copy(self) -> "Tree":
+        return Tree(self.children.copy(), self.boundaries.copy(), self.link_counts.copy(), self.states.copy())
+
+    def fork_work(self) -> Floats:
+        left, right = self.states[self.children[self.leaf_count :]].T
+        return np.where(np.minimum(left, right) > 1, _PAIR_WORK, 1.0) * left * right
+
+    def work(self) -> float:
+        return float(self.fork_work().sum())
+
+    def as_plan(self) -> Plan:
+        """At each fork, the subtree with more states goes on as the current branch."""
+        leaves, children, states = self.leaf_count, self.children.tolist(), self.states.tolist()
+        fork_work = self.fork_work().tolist()
+        items: list[tuple[int, float]] = []
+        pending = [(len(children) - 1, 1.0)]
+        while pending:
+            entry, work = pending.pop()
+            if entry < leaves:
+                items.append((entry, work))
+                continue
+            small, large = sorted(children[entry], key=states.__getitem__)
+            work = fork_work[entry - leaves]
+            pending += [(small, work)] if small < leaves else [(MERGE, work), (small, 1.0), (BEGIN, 0.0)]
+            pending.append((large, 1.0))
+        order, work_by_item = zip(*items, strict=True)
+        return Plan(np.array(order), np.array(work_by_item), max(states))
+
+
+def elimination_tree(topology: Topology, states: Floats, rng: np.random.Generator) -> Tree | None:
+    """Eliminate the nodes by least fill, each time joining the subtrees that touch the node.
+
+    Gives None if the network is so far from a tree that the search would be hopeless.
+    """
+    order = _least_fill_order(topology, rng)
+    if order is None:
+        return None
+    ends = list(zip(topology.tails.tolist(), topology.heads.tolist(), strict=True))
+    forks = _Forks(topology, ends)
+    position = np.argsort(order).tolist()
+    waiting: list[list[int]] = [[] for _ in order]
+    for link, (tail, head) in enumerate(ends):
+        waiting[min(position[tail], position[head])].append(link)
+    for subtrees in filter(None, waiting):
+        subtrees.sort(key=lambda entry: -len(forks.links_at[entry]))
+        joined = subtrees[0]
+        for other in subtrees[1:]:
+            joined = forks.join(joined, other)
+        if forks.links_at[joined]:
+            waiting[min(position[node] for node in forks.links_at[joined])].append(joined)
+    return forks.as_tree(states)
+
+
+def path_tree(topology: Topology, links: Ints, states: Floats) -> Tree:
+    forks = _Forks(topology, list(zip(topology.tails.tolist(), topology.heads.tolist(), strict=True)))
+    joined, *others = links.tolist()
+    for link in others:
+        joined = forks.join(joined, link)
+    return forks.as_tree(states)
+
+
+class _Forks:
+    def __init__(self, topology: Topology, ends: list[tuple[int, int]]) -> None:
+        self._degree = np.bincount(np.ravel(ends)).tolist()
+        self._words = topology.node_count // 64 + 1
+        self._children = [(0, 0)] * len(ends)
+        self._link_counts = [1] * len(ends)
+        self.links_at = [{tail: 1, head: 1} for tail, head in ends]
+        """For each entry and each node of its boundary, how many of the node's links it holds."""
+
+    def join(self, a: int, b: int) -> int:
+        counts = self.links_at[a].copy()
+        for node, count in self.links_at[b].items():
+            counts[node] = counts.get(node, 0) + count
+        self.links_at.append({node: count for node, count in counts.items() if count < self._degree[node]})
+        self._children.append((a, b))
+        self._link_counts.append(self._link_counts[a] + self._link_counts[b])
+        return len(self._children) - 1
+
+    def as_tree(self, states: Floats) -> Tree:
+        masks = (sum(1 << node for node in boundary) for boundary in self.links_at)
+        packed = bytearray().join(mask.to_bytes(8 * self._words, "little") for mask in masks)
+        link_counts = np.array(self._link_counts)
+        by_width = states[[len(boundary) for boundary in self.links_at]] + 1
+        sizes = np.where(link_counts > 1, np.minimum(by_width, np.exp2(np.minimum(link_counts, 1000))), 1.0)
+        boundaries = np.frombuffer(packed, uint64).reshape(-1, self._words)
+        return Tree(np.array(self._children), boundaries, link_counts, sizes)
+
+
+def _least_fill_order(topology: Topology, rng: np.random.Generator) -> list[int] | None:
+    neighbours: list[set[int]] = [set() for _ in range(topology.node_count)]
+    for tail, head in zip(topology.tails.tolist(), topology.heads.tolist(), strict=True):
+        neighbours[tail].add(head)
+        neighbours[head].add(tail)
+    tie_breaks = rng.random(topology.node_count).tolist()
+
+    def score(node: int) -> float:
+        around = neighbours[node]
+        if len(around) > _WIDEST_ELIMINATION:
+            return math.inf
+        return sum(len(around - neighbours[other]) - 1 for other in around) / 2 + tie_breaks[node]
+
+    scores = [score(node) for node in range(topology.node_count)]
+    queue = sorted((value, node) for node, value in enumerate(scores))
+    order: dict[int, None] = {}
+    while len(order) < topology.node_count:
+        value, node = heapq.heappop(queue)
+        if node in order or value != scores[node]:
+            continue
+        if value == math.inf:
+            return None
+        order[node] = None
+        for other in neighbours[node]:
+            neighbours[other] |= neighbours[node]
+            neighbours[other] -= {other, node}
+        for other in neighbours[node]:
+            scores[other] = score(other)
+            heapq.heappush(queue, (scores[other], other))
+    return list(order)
+
+
+def annealed(
+    tree: Tree, states: Floats, rotations: int, heat: float, rng: np.random.Generator, budget: Budget
+) -> Tree:
+    """A copy of the tree after about that many tried rotations, cooling from `heat` to nearly none.
+
+    At heat h, a rotation that doubles the cost of its two forks is taken with probability 2 ** (-1 / h).
+    """
+    tree = tree.copy()
+    rounds = max(rotations // tree.leaf_count, 1)
+    heats = np.geomspace(heat, 0.02, rounds)
+    scratch = np.empty(tree.boundaries.shape[1], uint64)
+    for part in np.array_split(heats, 1 + rotations // _ROTATIONS_AT_ONCE):
+        budget.check_time()
+        seed = int(rng.integers(2**62))
+        _anneal(tree.children, tree.boundaries, tree.link_counts, tree.states, states, part, seed, scratch)
+    return tree
+
+
+@bare_kernel
+def _anneal(
+    children: Ints,
+    boundaries: Words,
+    link_counts: Ints,
+    sizes: Floats,
+    states: Floats,
+    heats: Floats,
+    seed: int,
+    boundary: Words,
+) -> None:
+    """A rotation turns top = (inner = (stays, rises), sinks) into top = (inner = (stays, sinks), rises)."""
+    leaf_count, random = (len(children) + 1) // 2, uint64(seed)
+    for heat in heats:
+        for top in range(leaf_count, len(children)):
+            random = random * uint64(6364136223846793005) + uint64(1442695040888963407)
+            side, inner_side = np.int64(random >> uint64(63)), np.int64(random >> uint64(62)) & 1
+            side = side if children[top, side] >= leaf_count else 1 - side
+            inner, sinks = children[top, side], children[top, 1 - side]
+            if inner < leaf_count:
+                continue
+            stays, rises = children[inner, inner_side], children[inner, 1 - inner_side]
+            width = 0
+            for word in range(len(boundary)):
+                inside = boundaries[stays, word] | boundaries[sinks, word]
+                boundary[word] = inside & (boundaries[rises, word] | boundaries[top, word])
+                width += popcount(boundary[word])
+            links = link_counts[stays] + link_counts[sinks]
+            size = min(states[width] + 1, float(1 << links)) if links < 62 else states[width] + 1
+            before = _work(sizes[stays], sizes[rises]) + _work(sizes[inner], sizes[sinks])
+            after = _work(sizes[stays], sizes[sinks]) + _work(size, sizes[rises])
+            chance = np.int64((random >> uint64(30)) & uint64(2**32 - 1)) / 2.0**32
+            if after <= before or chance < math.exp(math.log(before / after) / heat):
+                children[inner, 1 - inner_side], children[top, 1 - side] = sinks, rises
+                link_counts[inner], sizes[inner] = links, size
+                for word in range(len(boundary)):
+                    boundaries[inner, word] = boundary[word]
+
+
+@helper
+def _work(a: float, b: float) -> float:
+    return (_PAIR_WORK if min(a, b) > 1 else 1.0) * a * b

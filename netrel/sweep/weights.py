@@ -1,0 +1,86 @@
+"""Probabilities flowing through a sweep. Arrays have a column, or *lane*, for each scenario."""
+
+import numpy as np
+
+from netrel._arrays import Floats, Ints
+from netrel._compiled import bare_kernel
+from netrel.sweep.engine import Tile
+from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS, Step
+
+
+class Weights:
+    """A listener that keeps the probability of each state."""
+
+    def __init__(self, p: Floats, q: Floats) -> None:
+        self._outcomes_by_variable = np.stack([q, p], axis=1)
+        self._one = np.ones((1, p.shape[1]))
+        self._waiting: list[Floats] = []
+        self._after, self._before, self._count = self._one[:0], self._one[:0], 0
+
+    @property
+    def current(self) -> Floats:
+        return self._after[: self._count]
+
+    @current.setter
+    def current(self, weights: Floats) -> None:
+        self._after, self._count = weights, len(weights)
+
+    @property
+    def nbytes(self) -> int:
+        return self._before.nbytes + 2 * self._after.nbytes + sum(held.nbytes for held in self._waiting)
+
+    def begin(self, step: Step) -> None:
+        if step.begins_branch:
+            self._waiting.append(self.current)
+            self.current = self._one.copy()
+        if step.variable == BRANCH:
+            self._outcomes = self.current
+            self.current = self._waiting.pop()
+        elif step.variable == GUESS:
+            self._outcomes = self._one.repeat(2, axis=0)
+        else:
+            self._outcomes = self._outcomes_by_variable[step.variable]
+        # Two arrays take turns, since fresh memory costs as much as the arithmetic.
+        count, self._count = self._count, 0
+        self._before, self._after = self._after, self._before
+        idle = step.idle_outcome
+        if idle is not None:
+            self._reserve(count)
+            np.multiply(self._before[:count], self._outcomes[idle], out=self._after[:count])
+            self._count = count
+
+    def flow(self, tile: Tile) -> None:
+        self._reserve(tile.states_so_far)
+        self._after[self._count : tile.states_so_far] = 0
+        self._count = tile.states_so_far
+        _flow(self._before, tile.first_state, self._outcomes, tile.first_outcome, tile.children, self._after)
+
+    def totals(self, verdicts: Ints) -> tuple[Floats, Floats]:
+        """The weights of the states that work and of those that fail."""
+        return self.current[verdicts == WORKS].sum(axis=0), self.current[verdicts == FAILS].sum(axis=0)
+
+    def _reserve(self, count: int) -> None:
+        if count > len(self._after):
+            larger = np.empty((2 * count, self._after.shape[1]))
+            larger[: self._count] = self.current
+            self._after = larger
+
+
+@bare_kernel
+def _flow(
+    before: Floats, first_state: int, outcomes: Floats, first_outcome: int, children: Ints, after: Floats
+) -> None:
+    lanes, sources = after.shape[1], before[first_state:]
+    for move in range(len(children)):
+        chances, targets = outcomes[first_outcome + move], children[move]
+        if lanes == 1:
+            chance = chances[0]
+            for state in range(len(targets)):
+                if targets[state] >= 0:
+                    after[targets[state], 0] += chance * sources[state, 0]
+        else:
+            for state in range(len(targets)):
+                child = targets[state]
+                if child >= 0:
+                    for lane in range(lanes):
+                        after[child, lane] += chances[lane] * sources[state, lane]
