@@ -1,6 +1,8 @@
 """What every system has in common."""
 
 import difflib
+import numbers
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
@@ -125,6 +127,29 @@ def require_system(system: object) -> System:
 def as_names(names: Iterable[Hashable]) -> list[Hashable]:
     """A collection of names as a list. A lone string or number is one name, never its letters."""
     return [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+
+
+def distinct_names(components: int | Iterable[Hashable]) -> list[Hashable]:
+    """The names of a new system's components; a number n stands for 1 to n."""
+    if isinstance(components, numbers.Integral) and int(components) >= 0:
+        return list(range(1, int(components) + 1))
+    if not isinstance(components, Iterable):
+        raise InputError(f"components is {components!r}; give their names, or how many there are")
+    if isinstance(components, set | frozenset):
+        return sorted_if_possible(sorted(components, key=repr))
+    names = list(components)
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{name!r} is listed {count} times among the components")
+    return names
+
+
+def sorted_if_possible(names: Iterable[Any]) -> list[Hashable]:
+    names = list(names)
+    try:
+        return sorted(names)
+    except TypeError:
+        return names
 
 
 def near_matches(name: object, candidates: Iterable[object]) -> str:

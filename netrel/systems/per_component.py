@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,14 +27,33 @@ def per_component(system: System, given: object, what: str) -> list[Any]:
     return [given] * len(system.components)
 
 
+@dataclass(frozen=True)
+class _Disputed:
+    """An attribute of a shared component on which two parts disagree. It is an error only once it is read."""
+
+    values: tuple[Any, Any]
+
+
+def merged_attributes(first: Attributes, second: Attributes) -> Attributes:
+    merged = {**second, **first}
+    for key in first.keys() & second.keys():
+        if first[key] is not second[key] and str(first[key]) != str(second[key]):
+            merged[key] = _Disputed((first[key], second[key]))
+    return merged
+
+
 def attribute(attributes: Attributes, name: str, component: Hashable) -> Any:
     """The attribute of that name, in any letter case if none matches exactly; None if absent or blank."""
-    if name in attributes:
-        return None if is_blank(attributes[name]) else attributes[name]
-    matches = [key for key in attributes if fold(key) == fold(name) and not is_blank(attributes[key])]
-    if len({str(attributes[key]) for key in matches}) > 1:
+    matches = [name] if name in attributes else [key for key in attributes if fold(key) == fold(name)]
+    values = [attributes[key] for key in matches if not is_blank(attributes[key])]
+    if len(values) > 1 and len(set(map(str, values))) > 1:
         raise InputError(f"{component!r} has different values under {' and '.join(map(repr, matches))}")
-    return attributes[matches[0]] if matches else None
+    if values and isinstance(values[0], _Disputed):
+        first, second = values[0].values
+        raise InputError(
+            f"{component!r} has {name} = {first} in one part of the system and {second} in another"
+        )
+    return values[0] if values else None
 
 
 def fold(key: object) -> str:

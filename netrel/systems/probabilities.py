@@ -119,7 +119,7 @@ def _from_own_attributes(component: Hashable, attributes: Attributes) -> tuple[A
     readings: dict[str, tuple[Any, Any]] = {}
     for key, value in attributes.items():
         if fold(key) in _P_NAMES + _Q_NAMES and not is_blank(value):
-            pair = _with_complement(value, f"{key} of {component!r}")
+            pair = _with_complement(attribute(attributes, key, component), f"{key} of {component!r}")
             readings[key] = pair if fold(key) in _P_NAMES else pair[::-1]
     times = {name: attribute(attributes, name, component) for name in ("mttf", "mttr")}
     if all(time is not None for time in times.values()):
