@@ -1,0 +1,151 @@
+"""The public functions of factoring."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from netrel._budget import Budget
+from netrel.errors import InputError, TooLargeError
+from netrel.factoring.journal import Journal
+from netrel.factoring.solver import Search, require_undirected
+from netrel.factoring.work import FactoringTree, ReducedNetwork, Step
+from netrel.systems.base import require_system
+from netrel.systems.network import Network
+from netrel.systems.probabilities import Given, resolve
+
+Reductions = Literal["all", "series-parallel"]
+
+_MOST_LEAVES = 1000
+_MOST_LEVELS = 100
+
+
+@dataclass(frozen=True)
+class Factoring:
+    """The result of `factor`."""
+
+    reliability: float
+    unreliability: float
+    leaves: int
+    """The number of subproblems that the reductions solved with no further pivot or split."""
+
+
+def factor(
+    network: Network,
+    p: Given = None,
+    *,
+    q: Given = None,
+    reductions: Reductions = "all",
+    progress: bool = False,
+    time_limit: float | None = None,
+) -> Factoring:
+    """The exact reliability of an undirected network, by reducing and pivoting in turn.
+
+    Parameters
+    ----------
+    p, q
+        The probabilities of working or of failing, as for `netrel.reliability`, but without scenarios.
+    reductions
+        With "series-parallel", the leaves of a connected network with perfect nodes number its domination.
+        "all" adds the degree-2 and polygon-to-chain reductions, and splits subproblems into blocks.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import netrel
+    >>> network = netrel.Network(nx.complete_graph(6))
+    >>> result = factor(network, q=0.1, reductions="series-parallel")
+    >>> print(f"{result.unreliability:.6g}", result.leaves)
+    6.01289e-05 120
+    >>> factor(network, q=0.1).leaves
+    24
+    """
+    search = _search(network, p, q, reductions, Budget(progress, time_limit=time_limit)).run()
+    return Factoring(*search.values, search.leaves)
+
+
+def reduce_network(
+    network: Network, p: Given = None, *, q: Given = None, reductions: Reductions = "all"
+) -> ReducedNetwork:
+    """What the reductions leave of an undirected network before the first pivot, with their steps.
+
+    >>> import networkx as nx
+    >>> import netrel
+    >>> print(reduce_network(netrel.Network(nx.cycle_graph("SAT"), ["S", "T"]), 0.9))
+    series: S-A, A-T -> S-T[r1] (p = 0.81)
+    parallel: S-T, S-T[r1] -> S-T[r2] (p = 0.981)
+    bridge: S-T[r2] -> factor 0.981
+    R = 0.981
+    """
+    search = _search(network, p, q, reductions, Budget(), pivots=False, keeps_journal=True)
+    journal = Journal(network)
+    while not search.is_finished:
+        journal.read(search.step())
+    return ReducedNetwork(tuple(_steps_of(journal.tree)), journal.tree.reliability, tuple(journal.cores))
+
+
+def is_series_parallel(network: Network) -> bool:
+    """Whether series and parallel reductions solve an undirected network, once irrelevant links are gone.
+
+    That depends on the terminals as well as on the graph.
+
+    >>> import networkx as nx
+    >>> import netrel
+    >>> [is_series_parallel(netrel.Network(nx.diamond_graph(), ends)) for ends in ([1, 2], [0, 3])]
+    [True, False]
+    """
+    _check(network)
+    p, q = np.ones(len(network.components)), np.zeros(len(network.components))
+    return Search(network._topology, p, q, Budget(), all_rules=False, pivots=False).run().cores == 0
+
+
+def factoring_tree(
+    network: Network, p: Given = None, *, q: Given = None, reductions: Reductions = "all"
+) -> FactoringTree:
+    """Every step and pivot that `factor` makes. Past 1,000 leaves or 100 levels it raises `TooLargeError`.
+
+    >>> import networkx as nx
+    >>> import netrel
+    >>> bridge = netrel.Network(nx.diamond_graph(), [0, 3])
+    >>> tree = factoring_tree(bridge, 0.9, reductions="series-parallel")
+    >>> [(child.case, round(child.reliability, 4)) for child in tree.children]
+    [('works', 0.9891), ('fails', 0.8829)]
+    """
+    search = _search(network, p, q, reductions, Budget(), keeps_journal=True)
+    journal = Journal(network)
+    while not search.is_finished:
+        journal.read(search.step())
+        if search.leaves > _MOST_LEAVES or journal.depth > _MOST_LEVELS:
+            raise TooLargeError(
+                f"the factoring tree has more than {_MOST_LEAVES:,} leaves or {_MOST_LEVELS} levels. "
+                "Use netrel.factoring.factor for its value and its number of leaves."
+            )
+    return journal.tree
+
+
+def _search(
+    network: Network, p: Given, q: Given, reductions: Reductions, budget: Budget, **options: bool
+) -> Search:
+    _check(network)
+    if reductions not in ("all", "series-parallel"):
+        raise InputError(f'reductions must be "all" or "series-parallel", not {reductions!r}')
+    numbers = resolve(network, p, q).single("factoring")
+    return Search(network._topology, *numbers, budget, all_rules=reductions == "all", **options)
+
+
+def _steps_of(tree: FactoringTree) -> Iterator[Step]:
+    pending = [tree]
+    while pending:
+        subproblem = pending.pop()
+        yield from subproblem.steps
+        pending += reversed(subproblem.children)
+
+
+def _check(network: Network) -> None:
+    if not isinstance(require_system(network), Network):
+        raise InputError(
+            f"factoring takes a netrel.Network, not a {type(network).__name__}; "
+            "netrel.reliability takes any system"
+        )
+    require_undirected(network._topology)
