@@ -18,12 +18,12 @@ _DIRECTED_ROUNDS = 8
 def reduce(topology: Topology) -> Reduction:
     """Simplify a network whose variables are 0, 1, 2, ..., without looking at any probability."""
     record = _Record(len(topology.variables))
-    connected = bool(topology.reached([topology.source])[topology.is_terminal].all())
+    connected = topology.connected
     pending = [(topology, 1)] if connected else []
     cores = []
     while pending:
         network, rounds = pending.pop()
-        for core in _reduce_blocks(_without_useless_arcs(network), record):
+        for core in _reduce_blocks(without_useless_arcs(network), record):
             if network.directed and core.link_count < network.link_count and rounds < _DIRECTED_ROUNDS:
                 pending.append((core, rounds + 1))
             else:
@@ -45,7 +45,7 @@ class _Record:
         return self.variable_count + len(self.steps) - 1
 
 
-def _without_useless_arcs(network: Topology) -> Topology:
+def without_useless_arcs(network: Topology) -> Topology:
     """Drop what lies on no walk from the source to a terminal, and let the source's own arcs carry both
     ways, which changes nothing but may leave the network undirected."""
     if not network.directed:

@@ -54,7 +54,7 @@ class Reduction:
         p, q = self.replay(p, q)
         solved = [solve_core(number, p, q) for number in range(len(self.cores))]
         parts_p, parts_q = self._series_parts(p, q, [result[:2] for result in solved])
-        others = _products_before(parts_p) * _products_before(parts_p[::-1])[::-1]
+        others = products_of_others(parts_p)
         slopes = np.zeros_like(p)
         slopes[self.factors] = others[: len(self.factors)]
         for core, result, weight in zip(self.cores, solved, others[len(self.factors) :], strict=False):
@@ -76,6 +76,11 @@ def in_series(p: Floats, q: Floats) -> tuple[Floats, Floats]:
     """R and Q of independent rows that must all work. Q is summed by the first row that fails."""
     before = _products_before(p)
     return before[-1] * p[-1], (before * q).sum(axis=0)
+
+
+def products_of_others(p: Floats) -> Floats:
+    """For each row, the product of all the other rows, with no division that a 0 could break."""
+    return _products_before(p) * _products_before(p[::-1])[::-1]
 
 
 def _products_before(p: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Evaluating a formula on many states at once. Arrays have a row for each signal and a column for each state."""
+"""A formula on many states at once. Arrays have a row for each signal and a column for each state."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """Fault trees."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from netrel.errors import InputError
@@ -12,7 +12,7 @@ _OPERATORS = ("and", "or", "atleast", "not", "xor")
 
 
 class FaultTree(System):
-    """Works while the top event has not occurred. Its components are the basic events, which fail by occurring.
+    """Works while the top event has not occurred. The basic events are components that fail by occurring.
 
     Parameters
     ----------
@@ -44,7 +44,9 @@ class FaultTree(System):
         house_events = house_events or {}
         _check_names(top, gates, probabilities or {}, house_events)
         parsed = {name: _parse(name, definition) for name, definition in gates.items()}
-        order = _inputs_first(top, {name: inputs for name, (_, _, inputs) in parsed.items()})
+        inputs_of = {name: inputs for name, (_, _, inputs) in parsed.items()}
+        order = _inputs_first([top], inputs_of)
+        _inputs_first(gates, inputs_of)  # A circle beside the top's gates may be the tree that was meant.
         used_by = {event: name for name in reversed(order) for event in parsed[name][2]}
         events = [event for event in used_by if event not in gates and event not in house_events]
         attributes = None
@@ -107,13 +109,13 @@ def _parse(name: Hashable, definition: Sequence[Any]) -> tuple[str, int, list[Ha
     return operator, len(inputs) if operator == "and" else count, inputs
 
 
-def _inputs_first(top: Hashable, inputs: Mapping[Hashable, list[Hashable]]) -> list[Hashable]:
-    """The gates under the top, each after its inputs."""
+def _inputs_first(tops: Iterable[Hashable], inputs: Mapping[Hashable, list[Hashable]]) -> list[Hashable]:
+    """These gates and all under them, each after its inputs."""
     done: dict[Hashable, None] = {}
-    path: dict[Hashable, Iterator[Hashable]] = {top: iter(inputs[top])}
+    above_all = object()
+    path: dict[Hashable, Iterable, Iterator[Hashable]] = {above_all: iter(tops)}
     while path:
-        name = next(reversed(path))
-        for event in path[name]:
+        for event in next(reversed(path.values())):
             if event in path:
                 circle = [*list(path)[list(path).index(event) :], event]
                 raise InputError(f"gate {event!r} is circular: {' -> '.join(map(repr, circle))}")
@@ -122,7 +124,7 @@ def _inputs_first(top: Hashable, inputs: Mapping[Hashable, list[Hashable]]) -> l
                 break
         else:
             done[path.popitem()[0]] = None
-    return list(done)
+    return list(done)[:-1]
 
 
 def _add_gate(builder: FormulaBuilder, operator: str, count: int, inputs: list[int]) -> int:

@@ -39,6 +39,17 @@ class Gate:
     dual: bool = False
     """The inputs and the output are negated. Only consecutive, network and function gates use this."""
 
+    @property
+    def is_series(self) -> bool:
+        """Whether it is true just when all its inputs are."""
+        total = sum(self.weights)
+        return self.kind is Kind.THRESHOLD and total - min(self.weights, default=1) < self.threshold <= total
+
+    @property
+    def is_parallel(self) -> bool:
+        """Whether it is true just when any of its inputs is."""
+        return self.kind is Kind.THRESHOLD and 0 < self.threshold <= min(self.weights, default=1)
+
     def output(self, values: Sequence[bool]) -> bool:
         """The gate's value, given those of its inputs."""
         if self.dual:
@@ -76,6 +87,17 @@ def constant(value: bool) -> Gate:
 class Formula:
     component_count: int
     gates: tuple[Gate, ...]
+
+    @property
+    def output(self) -> int:
+        """The system's signal."""
+        return self.component_count + len(self.gates) - 1
+
+    def gate(self, signal: int) -> Gate:
+        return self.gates[signal - self.component_count]
+
+    def is_constant(self, signal: int) -> bool:
+        return signal >= self.component_count and not self.gate(signal).inputs
 
     @property
     def monotone(self) -> bool:

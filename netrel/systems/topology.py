@@ -44,6 +44,11 @@ class Topology:
         return bool((self.node_variable != PERFECT).any())
 
     @property
+    def connected(self) -> bool:
+        """Whether the network works when nothing has failed."""
+        return bool(self.reached([self.source])[self.is_terminal].all())
+
+    @property
     def variables(self) -> Ints:
         """Those of the links, then those of the failing nodes."""
         return np.concatenate([self.link_variable, self.node_variable[self.node_variable != PERFECT]])
