@@ -1,0 +1,112 @@
+"""Runs jobs on threads, on an executor or on a Dask cluster, and hands their results back in order."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
+from functools import partial
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from netrel._budget import Budget
+from netrel.errors import InputError, warn
+
+T = TypeVar("T")
+
+_JOBS_PER_WORKER = 3
+"""Submitted ahead, so that no worker idles while the oldest job is awaited."""
+_POLL_SECONDS = 0.2
+
+
+def run_jobs(
+    jobs: Iterable[Callable[[], T]], budget: Budget, executor: Any = None
+) -> Generator[T, None, None]:
+    """Call each job, and yield the results in the order of the jobs.
+
+    `executor` is a `concurrent.futures` executor, a Dask client, or None for `budget.workers` threads. For
+    other processes, jobs must be picklable. A job that a worker loses is run again, so it must give the
+    same result each time. `jobs` may be endless: only a few for each worker are taken ahead, and closing
+    the generator cancels those. The time limit raises `TooLargeError` between results.
+
+    >>> list(run_jobs((partial(pow, 2, n) for n in range(4)), Budget()))
+    [1, 2, 4, 8]
+    """
+    check_executor(executor)
+    if executor is None:
+        return _on_threads(iter(jobs), budget)
+    return _on_executor(iter(jobs), budget, executor)
+
+
+def check_executor(executor: Any) -> None:
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
+
+
+def _on_threads(jobs: Iterator[Callable[[], T]], budget: Budget) -> Generator[T, None, None]:
+    first_jobs = list(islice(jobs, 2))
+    jobs = chain(first_jobs, jobs)
+    if budget.workers == 1 or len(first_jobs) < 2:
+        for number, job in enumerate(jobs):
+            if number:
+                budget.check_time()
+            yield job()
+        return
+    pool = ThreadPoolExecutor(budget.workers)
+    try:
+        waiting = deque(map(pool.submit, islice(jobs, _JOBS_PER_WORKER * budget.workers)))
+        while waiting:
+            yield waiting.popleft().result()
+            waiting.extend(map(pool.submit, islice(jobs, 1)))
+            if waiting:
+                budget.check_time()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _on_executor(jobs: Iterator[Callable[[], T]], budget: Budget, executor: Any) -> Generator[T, None, None]:
+    submit, slots, losses = _interface(executor)
+    ahead = _JOBS_PER_WORKER * max(slots, budget.workers)
+    unfinished: deque[Callable[[], T]] = deque()
+    futures: deque[Any] = deque()
+    try:
+        while True:
+            for job in islice(jobs, ahead - len(unfinished)):
+                unfinished.append(job)
+                futures.append(submit(job))
+            if not futures:
+                return
+            result = _awaited(futures[0], budget)
+            unfinished.popleft()
+            futures.popleft()
+            yield result
+            if futures:
+                budget.check_time()
+    except losses as loss:
+        warn(f"the executor lost its workers ({type(loss).__name__}), so the rest runs in this process")
+    finally:
+        for future in futures:
+            future.cancel()
+    yield from _on_threads(chain(unfinished, jobs), budget)
+
+
+def _interface(executor: Any) -> tuple[Callable[[Any], Any], int, tuple[type[BaseException], ...]]:
+    """How to submit a job, how many run at once, and the errors that mean lost workers.
+
+    Dask moves a lost worker's jobs by itself, up to a few times. A process pool breaks for good.
+    """
+    losses = (BrokenExecutor, CancelledError)
+    if not hasattr(executor, "nthreads"):
+        return executor.submit, getattr(executor, "_max_workers", 1), losses
+    from distributed import KilledWorker
+
+    submit = partial(executor.submit, pure=False)
+    return submit, sum(executor.nthreads().values()), (*losses, KilledWorker)
+
+
+def _awaited(future: Any, budget: Budget) -> Any:
+    while True:
+        try:
+            return future.result(timeout=_POLL_SECONDS)
+        except TimeoutError:
+            if future.done():  # It has just finished, or the error is the job's own.
+                return future.result()
+            budget.check_time()
