@@ -130,8 +130,8 @@ def _search(
     _check(network)
     if reductions not in ("all", "series-parallel"):
         raise InputError(f'reductions must be "all" or "series-parallel", not {reductions!r}')
-    numbers = resolve(network, p, q).single("factoring")
-    return Search(network._topology, *numbers, budget, all_rules=reductions == "all", **options)
+    works, fails = resolve(network, p, q).single("factoring")
+    return Search(network._topology, works, fails, budget, all_rules=reductions == "all", **options)
 
 
 def _steps_of(tree: FactoringTree) -> Iterator[Step]:

@@ -17,7 +17,8 @@ from netrel._compiled import helper
 Records = Any
 """A NumPy record, or an array of them."""
 
-NONE = np.int64(-1)  # Numba would compile a helper once more for each plain integer constant passed to it.
+# Numba would compile a helper once more for each plain integer constant passed to it.
+NONE: Any = np.int64(-1)
 
 
 class Entry(IntEnum):

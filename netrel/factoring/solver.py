@@ -78,12 +78,12 @@ class Search:
         frames, store, tally = self.stack
         top = frames[tally["depth"] - 1]
         frame_count = max(len(frames), 2 * (tally["depth"] + top["stop"] - top["start"]) + 16)
-        row_count = max(len(store), 3 * top["stop"])
+        row_count = max(len(store), 2 * top["stop"])
         working_size = sum(array.nbytes for array in self.graph)
         stack_size = frames.nbytes + store.nbytes + frame_count * FRAME.itemsize + row_count * ROW.itemsize
         self._budget.check_memory(working_size + stack_size, "factoring")
         self.stack = Stack(np.zeros(frame_count, FRAME), np.zeros(row_count, ROW), tally)
-        self.stack.frames[: len(frames)], self.stack.store[: len(store)] = frames, store
+        self.stack.frames[: len(frames)], self.stack.store[: top["stop"]] = frames, store[: top["stop"]]
 
 
 def values(topology: Topology, p: Floats, q: Floats, budget: Budget) -> tuple[float, float]:

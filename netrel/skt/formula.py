@@ -44,9 +44,11 @@ def values(topology: Topology, p: Floats, q: Floats, budget: Budget) -> tuple[fl
 def relative_error(topology: Topology) -> float:
     """The bound on the rounding errors of `values`, as a share of the size.
 
-    A term passes through at most one sum for each arc, and each of those is right to 2^-101.
+    At a node that k arcs enter, a term passes through at most k (k + 1) / 2 sums, each right to 2^-101.
     """
-    return (2 * topology.link_count + topology.node_count) * 2.0**-101
+    heads = np.concatenate([topology.heads, topology.tails[~topology.one_way]])
+    entering = np.bincount(heads)
+    return int((entering * (entering + 1) // 2).sum() + topology.node_count) * 2.0**-101
 
 
 def signed_terms(topology: Topology, budget: Budget) -> dict[frozenset[int], int]:
