@@ -199,6 +199,9 @@ def _by_position(table: Table, options: TableOptions) -> Layout:
     if has_header is None:
         has_header = not table.dictionaries and _starts_with_header(table, index, ends)
     if has_header:
+        if len(row) < 2:
+            problem = f"the header has one column; name the delimiter as in {option('delimiter', ';')}"
+            raise file_error(table.path, table.lines[index], problem)
         if options.source_column is None and len(row) > 2:
             problem = f"which of {_listed(row)} hold the ends of a link? Say so with {_NAME_THE_ENDS}"
             raise file_error(table.path, table.lines[index], problem)

@@ -178,6 +178,7 @@ def test_chosen_columns(tmp_path, columns):
         ({"source_column": "to", "target_column": "to"}, "the same column"),
         ({"source_column": "from"}, "give both"),
         ({"delimiter": "::"}, "one character"),
+        ({"delimiter": ";", "header": True}, "one column"),
         ({"sheet": "Links"}, "does not apply"),
         ({"format": "dot"}, "no format 'dot'"),
         ({"directed": "no"}, "True, False or None"),
