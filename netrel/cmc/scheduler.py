@@ -1,5 +1,6 @@
 """Runs jobs on threads, on an executor or on a Dask cluster, and hands their results back in order."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
@@ -15,6 +16,7 @@ T = TypeVar("T")
 _JOBS_PER_WORKER = 3
 """Submitted ahead, so that no worker idles while the oldest job is awaited."""
 _POLL_SECONDS = 0.2
+_this_thread = threading.local()
 
 
 def run_jobs(
@@ -41,24 +43,44 @@ def check_executor(executor: Any) -> None:
         raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
 
 
+def checkpoint() -> None:
+    """For a long job to call now and then. On this process's own threads, it ends the job after a Ctrl-C,
+    or once its result is no longer wanted."""
+    if check := getattr(_this_thread, "check", None):
+        check()
+
+
 def _on_threads(jobs: Iterator[Callable[[], T]], budget: Budget) -> Generator[T, None, None]:
-    first_jobs = list(islice(jobs, 2))
-    jobs = chain(first_jobs, jobs)
-    if budget.workers == 1 or len(first_jobs) < 2:
-        for number, job in enumerate(jobs):
+    """The time limit spares the first job, so that a slow compilation does not leave the caller with nothing."""
+    closed = threading.Event()
+
+    def run(number: int, job: Callable[[], T]) -> T:
+        def check() -> None:
+            if closed.is_set():
+                raise CancelledError
             if number:
                 budget.check_time()
-            yield job()
+
+        outer, _this_thread.check = getattr(_this_thread, "check", None), check
+        try:
+            check()
+            return job()
+        finally:
+            _this_thread.check = outer
+
+    first_jobs = list(islice(jobs, 2))
+    calls = (partial(run, number, job) for number, job in enumerate(chain(first_jobs, jobs)))
+    if budget.workers == 1 or len(first_jobs) < 2:
+        yield from (call() for call in calls)
         return
     pool = ThreadPoolExecutor(budget.workers)
     try:
-        waiting = deque(map(pool.submit, islice(jobs, _JOBS_PER_WORKER * budget.workers)))
+        waiting = deque(map(pool.submit, islice(calls, _JOBS_PER_WORKER * budget.workers)))
         while waiting:
             yield waiting.popleft().result()
-            waiting.extend(map(pool.submit, islice(jobs, 1)))
-            if waiting:
-                budget.check_time()
+            waiting.extend(map(pool.submit, islice(calls, 1)))
     finally:
+        closed.set()
         pool.shutdown(cancel_futures=True)
 
 

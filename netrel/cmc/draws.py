@@ -1,0 +1,123 @@
+"""Random states and random orders of the components.
+
+Each kernel runs the SplitMix64 generator from a seed that NumPy gives it, because a call into NumPy's own
+generators would cost more than all that is done with the number.
+"""
+
+import numpy as np
+
+from netrel._arrays import Floats, Ints, Words
+from netrel._compiled import bare_kernel, helper
+from netrel.cmc.bits import LANES, block_count
+
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
+
+
+def independent_states(rng: np.random.Generator, p: Floats, q: Floats, count: int) -> Words:
+    """Blocks that hold at least `count` states."""
+    blocks = np.empty((block_count(count), len(p)), np.uint64)
+    _fill_independent(_seed(rng), p, q, blocks)
+    return blocks
+
+
+def permutations(rng: np.random.Generator, size: int, count: int) -> Ints:
+    """Rows that each hold 1 to `size` in a random order."""
+    rows = np.empty((count, size), np.int32)
+    _fill_permutations(_seed(rng), rows)
+    return rows
+
+
+class FailureCounts:
+    """The distribution of the number of failed components, and random states with a given number.
+
+    The components are the leaves of a binary tree, in which node k has the children 2k and 2k + 1. Each
+    node holds the distribution of the failures below it, so memory grows as n log n. A term that underflows
+    here belongs to states whose whole probability does.
+    """
+
+    def __init__(self, p: Floats, q: Floats) -> None:
+        leaves = [np.array(pair) for pair in zip(p, q, strict=True)]
+        nodes = [np.ones(1)] * max(len(leaves), 2 - len(leaves)) + leaves
+        for node in range(len(leaves) - 1, 0, -1):
+            nodes[node] = np.convolve(nodes[2 * node], nodes[2 * node + 1])
+        self.chances = nodes[1]
+        self._component_count = len(leaves)
+        self._starts = np.cumsum([0, *map(len, nodes)])
+        self._tree = np.concatenate(nodes)
+
+    def states(self, rng: np.random.Generator, failures: Ints) -> Words:
+        """Blocks in which state k has `failures[k]` failed components."""
+        blocks = np.full((block_count(len(failures)), self._component_count), _ALL)
+        pending = np.empty((LANES, 2), np.int64)
+        _place_failures(_seed(rng), self._tree, self._starts, failures, pending, blocks)
+        return blocks
+
+
+def _seed(rng: np.random.Generator) -> np.uint64:
+    return np.uint64(rng.bit_generator.random_raw())
+
+
+@helper
+def _random_word(counter: np.uint64) -> np.uint64:
+    word = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@bare_kernel
+def _fill_independent(counter: np.uint64, p: Floats, q: Floats, blocks: Words) -> None:
+    """Compare 64 uniform numbers with the smaller of p and q, a binary digit at a time, until all differ."""
+    for block in range(len(blocks)):
+        for component in range(len(p)):
+            digits = min(p[component], q[component])
+            below, tied = _NONE, _ALL
+            while tied and digits > 0:
+                counter += _STRIDE
+                differing = tied & _random_word(counter)
+                tied ^= differing
+                digits *= 2
+                if digits >= 1:
+                    digits -= 1
+                    below |= differing
+            blocks[block, component] = below if p[component] <= q[component] else ~below
+
+
+@bare_kernel
+def _fill_permutations(counter: np.uint64, rows: Ints) -> None:
+    for row in rows:
+        for last in range(len(row)):
+            counter += _STRIDE
+            place = ((_random_word(counter) >> np.uint64(24)) * np.uint64(last + 1)) >> np.uint64(40)
+            row[last] = row[place]
+            row[place] = last + 1
+
+
+@bare_kernel
+def _place_failures(
+    counter: np.uint64, tree: Floats, starts: Ints, failures: Ints, pending: Ints, blocks: Words
+) -> None:
+    """Share each node's failures between its children, from the root down."""
+    leaves = blocks.shape[1]
+    for state in range(len(failures)):
+        pending[0, 0], pending[0, 1] = 1, failures[state]
+        waiting = 1
+        while waiting:
+            waiting -= 1
+            node, count = pending[waiting, 0], pending[waiting, 1]
+            while count and node < leaves:
+                left, right, end = starts[2 * node], starts[2 * node + 1], starts[2 * node + 2]
+                counter += _STRIDE
+                rest = (_random_word(counter) >> np.uint64(11)) * 2.0**-53 * tree[starts[node] + count]
+                on_left = max(0, count - (end - right - 1))
+                for share in range(on_left, min(count, right - left - 1) + 1):
+                    chance = tree[left + share] * tree[right + count - share]
+                    if chance > 0:
+                        on_left, rest = share, rest - chance
+                        if rest < 0:
+                            break
+                pending[waiting, 0], pending[waiting, 1] = 2 * node + 1, count - on_left
+                waiting += 1
+                node, count = 2 * node, on_left
+            if count:
+                blocks[state // LANES, node - leaves] ^= _ONE << np.uint64(state % LANES)
