@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypedDict
 
 from netrel.errors import InputError, TooLargeError
 
@@ -14,8 +15,21 @@ _DEFAULT_MEMORY = 3 * 2**30
 _ADVICE = "Use netrel.bounds for a guaranteed interval or netrel.estimate for a Monte Carlo estimate"
 
 
+class Limits(TypedDict, total=False):
+    """The keywords that every long analysis takes."""
+
+    progress: bool
+    """Show a bar on standard error."""
+    workers: int | None
+    """The most threads; by default, one for each core."""
+    memory_limit: float | None
+    """In bytes; by default 3 GiB, or half the machine's memory if that is less."""
+    time_limit: float | None
+    """In seconds; by default there is none."""
+
+
 class Budget:
-    """The limits of one call, made from the keywords that every long analysis takes.
+    """The limits of one call, made from its `Limits`.
 
     The clock starts here. Engines call `check_time` between short chunks of compiled work, which is
     also when Python can deliver a Ctrl-C.
@@ -42,6 +56,11 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return self._deadline - time.monotonic()
+
+    def for_a_worker(self) -> Limits:
+        """The limits of a job that another process runs beside others."""
+        time_limit = max(self.seconds_left, 1e-3)
+        return {"workers": 1, "memory_limit": self.memory_limit, "time_limit": time_limit}
 
     def check_time(self) -> None:
         if self.seconds_left < 0:

@@ -35,3 +35,25 @@ def birnbaum(system, q):
         critical = (up for up in works if component in up and works[up] and not works[up - {component}])
         result[component] = float(sum(_chance(up, others) for up in critical))
     return result
+
+
+def minimal_path_sets(system):
+    works = dict(states(system))
+    return {up for up in works if works[up] and not any(works[up - {component}] for component in up)}
+
+
+def minimal_cut_sets(system):
+    everything = frozenset(system.components)
+    fails = {everything - up: not works for up, works in states(system)}
+    return {
+        down for down in fails if fails[down] and not any(fails[down - {component}] for component in down)
+    }
+
+
+def signed_domination(system):
+    terms = {up: int(works) for up, works in states(system)}
+    for component in system.components:
+        terms = {
+            up: value - (terms[up - {component}] if component in up else 0) for up, value in terms.items()
+        }
+    return {up: value for up, value in terms.items() if value}

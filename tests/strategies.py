@@ -35,3 +35,47 @@ def with_q(draw, systems, probabilities=FAILURE_PROBABILITIES):
     """A system with a mapping of failure probabilities."""
     system = draw(systems)
     return system, {component: draw(probabilities) for component in system.components}
+
+
+NAMES = st.sampled_from(range(1, 7))
+
+
+def _weighted(kind):
+    weights = st.dictionaries(NAMES, st.sampled_from([0, 0.1, 0.2, 0.3, 1, 2, 5]), min_size=1)
+    return st.builds(kind, weights, st.sampled_from([0, 0.3, 1, 2.1, 3, 6]))
+
+
+def _as_function(system):
+    return netrel.StructureFunction(system.works, system.components)
+
+
+@st.composite
+def _minor(draw, systems):
+    system = draw(systems)
+    states = [draw(st.sampled_from("uuuwf")) for _ in system.components]
+    known = list(zip(system.components, states, strict=True))
+    return system.given([c for c, state in known if state == "w"], [c for c, state in known if state == "f"])
+
+
+@st.composite
+def _k_of(draw, systems):
+    parts = draw(st.lists(systems | NAMES, min_size=2, max_size=3))
+    return netrel.k_of(draw(st.integers(1, len(parts))), *parts)
+
+
+def systems():
+    """Monotone systems of every kind, nested and with shared components."""
+    sets = st.lists(st.sets(NAMES, min_size=1, max_size=4), min_size=1, max_size=6)
+    ring = nx.cycle_graph("abc")
+    plain = st.one_of(
+        st.builds(netrel.PathSets, sets),
+        st.builds(netrel.CutSets, sets),
+        _weighted(netrel.Threshold),
+        _weighted(netrel.ConsecutiveThreshold),
+        st.builds(netrel.PathSets, sets).map(_as_function),
+        st.sampled_from([netrel.Network(ring), netrel.Network(ring, ["a", "b"]), netrel.PathSets([], 2)]),
+    )
+    nested = st.recursive(
+        plain, lambda inner: _k_of(inner) | _minor(inner) | inner.map(netrel.System.dual), max_leaves=3
+    )
+    return st.one_of(nested, nested, networks(max_components=8), networks(True, True, max_components=8))

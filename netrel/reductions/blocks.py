@@ -1,6 +1,9 @@
 """Splitting a network at its cut nodes, and dropping the parts that lead to no terminal."""
 
-from netrel.systems.topology import Topology
+import numpy as np
+
+from netrel._arrays import Bools, Ints
+from netrel.systems.topology import PERFECT, Topology
 
 
 def needed_blocks(topology: Topology) -> tuple[list[tuple[int, list[int]]], list[bool]]:
@@ -46,3 +49,15 @@ def needed_blocks(topology: Topology) -> tuple[list[tuple[int, list[int]]], list
                         needed[parent] = True
                     del open_links[first_link:]
     return blocks, needed
+
+
+def block_topology(topology: Topology, entry: int, links: list[int], needed: Bools) -> tuple[Topology, Ints]:
+    """A block as a network whose terminals are the needed nodes, taken as perfect; and its nodes."""
+    part = topology.with_links(np.array(links))
+    nodes, ends = np.unique([part.tails, part.heads], return_inverse=True)
+    tails, heads = ends.reshape(2, -1)
+    node_variable = np.where(needed[nodes], PERFECT, topology.node_variable[nodes])
+    source = int(np.searchsorted(nodes, entry))
+    return Topology(
+        tails, heads, part.one_way, part.link_variable, node_variable, needed[nodes], source
+    ), nodes

@@ -10,7 +10,6 @@ from netrel._budget import Budget
 from netrel.sweep.crew import Crew
 from netrel.sweep.engine import Engine
 from netrel.sweep.steps import UNDECIDED, Step, verdicts
-from netrel.sweep.table import StateTable
 from netrel.sweep.weights import Weights
 
 Thinning = Callable[[Floats, int], tuple[Ints, Floats]]
@@ -50,9 +49,7 @@ def pruned_sweep(
                 keep[undecided[chosen]], current[undecided[chosen]] = True, new_weights
                 dropped += float(current[~keep].sum())
                 kept = np.flatnonzero(keep)
-                keys = np.empty((len(states), 3 * len(kept)), np.uint64)
-                keys[:, : len(kept)] = states.take(kept, axis=1)
-                engine.tables[-1], weights.current = StateTable(keys, len(kept)), current[kept, None]
+                engine.tables[-1], weights.current = engine.tables[-1].only(kept), current[kept, None]
             done(1)
         crew.catch_up()
     works, fails = weights.totals(verdicts(engine.tables[-1].states))

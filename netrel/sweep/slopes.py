@@ -15,7 +15,7 @@ from netrel._compiled import add_product, bare_kernel
 from netrel.sweep.engine import Layer, Recording, Tile
 from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS
 
-_NOISE = 1e-29
+NOISE = 1e-29
 """A difference below this share of its two terms is rounding."""
 
 
@@ -42,16 +42,16 @@ def slopes(recording: Recording, p: Floats, q: Floats, budget: Budget) -> tuple[
             waiting.append(given_state)
             given = given_outcome
         elif layer.step.variable != GUESS:
-            result[layer.step.variable] = difference(given_outcome[0], given_outcome[1])
+            result[layer.step.variable] = _difference(given_outcome[0], given_outcome[1])
         if layer.step.begins_branch and waiting:
             given = waiting.pop()
     return r, unreliability, result
 
 
-def difference(a: Floats, b: Floats) -> Floats:
+def _difference(a: Floats, b: Floats) -> Floats:
     """How far apart two numbers of 32 digits are."""
     distance = np.abs((a[0] - b[0]) + (a[1] - b[1]))
-    return np.where(distance > _NOISE * np.maximum(a[0], b[0]), distance, 0.0)
+    return np.where(distance > NOISE * np.maximum(a[0], b[0]), distance, 0.0)
 
 
 def _forward(

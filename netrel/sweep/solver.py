@@ -51,6 +51,8 @@ class Solver:
         self._steps: list[Step] = []
         self._recording: Recording | None = None
         self._was_asked = False
+        self._path: Plan | None = None
+        self._path_steps: list[Step] = []
 
     @property
     def known_work(self) -> float:
@@ -68,6 +70,14 @@ class Solver:
             )
             self._planned_uses, self._steps, self._recording = max(uses, self._planned_uses), [], None
         return self._plan
+
+    def path(self, budget: Budget) -> Plan:
+        self._path = self._path or path_for(self._topology, budget)
+        return self._path
+
+    def path_steps(self, budget: Budget) -> list[Step]:
+        self._path_steps = self._path_steps or steps_for(self._topology, self.path(budget))
+        return self._path_steps
 
     def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
         """A first single question streams. From then on the transitions are kept, where they fit."""

@@ -37,6 +37,12 @@ class StateTable:
     def nbytes(self) -> int:
         return self.keys.nbytes + self._index.nbytes
 
+    def only(self, kept: Ints) -> "StateTable":
+        """A new table of some of the states, with room to grow."""
+        keys = np.empty((len(self.keys), 3 * len(kept)), uint64)
+        keys[:, : len(kept)] = self.states.take(kept, axis=1)
+        return StateTable(keys, len(kept))
+
     def find(self, candidates: Words, numbers: Ints, origin: int | None) -> Ints:
         """Fill in the candidates' numbers, and return the positions of those that are not in the table.
 

@@ -47,7 +47,8 @@ class FaultTree(System):
         inputs_of = {name: inputs for name, (_, _, inputs) in parsed.items()}
         order = _inputs_first([top], inputs_of)
         _inputs_first(gates, inputs_of)  # A circle beside the top's gates may be the tree that was meant.
-        used_by = {event: name for name in reversed(order) for event in parsed[name][2]}
+        under_top = set(order)
+        used_by = {event: name for name in gates if name in under_top for event in parsed[name][2]}
         events = [event for event in used_by if event not in gates and event not in house_events]
         attributes = None
         if probabilities is not None:

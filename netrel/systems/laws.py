@@ -118,9 +118,9 @@ class Laws:
 def resolve_laws(system: System, given: Any, what: str = "lifetime") -> Laws:
     """Read the lifetimes of an analysis or, if `what` is "repair time", its repair times.
 
-    They are distributions: one for all, a sequence or a mapping. Or an attribute holds them, or holds numbers
-    for exponential laws: failure rates (means if it is called mttf or mtbf), or mean repair times (rates if
-    its name says so). With None, the attributes `failure_rate` or `mttf`, and `mttr` or `repair_rate`, are read.
+    They are distributions: one for all, a sequence or a mapping. Or an attribute holds them, or holds
+    numbers for exponential laws: failure rates (means if it is called mttf or mtbf), or mean repair times
+    (rates if its name says so). With None, the attributes in `_OWN_ATTRIBUTES` are read.
     """
     require_system(system)
     if given is None:
@@ -152,7 +152,7 @@ def _own_attribute(component: Any, attributes: Any, what: str) -> tuple[str | No
 
 def _law(value: Any, attribute_name: str | None, what: str, component: Any) -> Law:
     if hasattr(value, "support"):
-        return _from_distribution(value, f"the {what} of {component!r}")
+        return law_of_distribution(value, f"the {what} of {component!r}")
     if attribute_name is None:
         raise InputError(
             f"the {what} of {component!r} is {value!r}, not a distribution; "
@@ -170,7 +170,7 @@ def _law(value: Any, attribute_name: str | None, what: str, component: Any) -> L
     return Law((1.0, mean))
 
 
-def _from_distribution(distribution: Any, subject: str) -> Law:
+def law_of_distribution(distribution: Any, subject: str) -> Law:
     is_frozen = hasattr(distribution, "dist")
     if not (is_frozen or hasattr(distribution, "iccdf")) or isinstance(distribution, type):
         raise InputError(f"{subject} is a family of distributions; call it with its parameters")
@@ -188,10 +188,11 @@ def _from_distribution(distribution: Any, subject: str) -> Law:
         raise InputError(f"{subject} has invalid parameters, such as a negative scale or rate")
     if start < 0:
         raise InputError(f"{subject} can be negative; truncate it at 0, or use a law such as the lognormal")
-    law = Law(None, distribution)
-    if not hasattr(distribution, "pdf") or (hasattr(distribution, "pmf") and distribution.pmf(law.isf(0.5))):
+    # scipy does not export the base class of its new discrete distributions.
+    ancestors = [kind.__name__ for kind in type(distribution).__mro__]
+    if not hasattr(distribution, "pdf") or "DiscreteDistribution" in ancestors:
         raise InputError(f"{subject} is discrete; it must have a density")
-    return law
+    return Law(None, distribution)
 
 
 def _mean_of(rate: float) -> float:

@@ -1,8 +1,10 @@
 """Numbers as people type them: 0.1 is one tenth, and the complement of 0.999999999999 is 1e-12."""
 
 import numbers
+from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -60,3 +62,32 @@ def complements(values: Floats) -> Floats:
     is_delicate = ~is_short & (result < 1e-4)
     result[is_delicate] = [float(1 - Decimal(repr(value))) for value in values[is_delicate].tolist()]
     return result
+
+
+def distribution_of(probabilities: Mapping[Any, Any], subject: str) -> dict[Any, Fraction]:
+    """The exact probabilities of some outcomes, which must add up to 1."""
+    if not hasattr(probabilities, "items"):
+        raise InputError(f"{subject} must be a mapping from outcomes to probabilities")
+    exact = {}
+    for outcome, value in probabilities.items():
+        with_complement(value, f"the probability of {outcome!r} in {subject}")
+        exact[outcome] = as_typed(value, subject)
+    if abs(sum(exact.values()) - 1) > 1e-9:
+        raise InputError(f"the probabilities of {subject} add up to {float(sum(exact.values())):.12g}, not 1")
+    return exact
+
+
+def as_times(t: Any) -> Floats:
+    """One time or an array of them, flattened."""
+    try:
+        times = np.asarray(t, float).ravel()
+    except (TypeError, ValueError):
+        raise InputError(f"t is {t!r}; it must be a number or an array of numbers") from None
+    if not (times >= 0).all():
+        raise InputError(f"t holds {times[~(times >= 0)][0]}; a time is a number and not negative")
+    return times
+
+
+def shaped_like(given: Any, values: Floats) -> Any:
+    """A float for a number, and an array of the same shape for an array."""
+    return values.reshape(np.shape(given)) if np.ndim(given) else float(values[0])

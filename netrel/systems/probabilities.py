@@ -12,6 +12,7 @@ import numpy as np
 from netrel._arrays import Floats
 from netrel.errors import InputError
 from netrel.systems.base import Attributes, System, require_system
+from netrel.systems.joint import JointDistribution
 from netrel.systems.numbers import as_real, complements, with_complement
 from netrel.systems.per_component import (
     attribute,
@@ -25,8 +26,8 @@ from netrel.systems.per_component import (
 Given = float | Fraction | Decimal | str | Mapping[Any, Any] | Sequence[Any] | Floats | None
 """A number, a mapping by component, an attribute's name, a sequence, or None for the own attributes."""
 
-_P_NAMES = ("p", "reliability", "availability")
-_Q_NAMES = ("q", "unreliability", "unavailability")
+P_NAMES = ("p", "reliability", "availability")
+Q_NAMES = ("q", "unreliability", "unavailability")
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,16 @@ class Probabilities:
         return self.p[:, 0].copy(), self.q[:, 0].copy()
 
 
-def resolve(system: System, p: Given, q: Given) -> Probabilities:
+def resolve(system: System, p: Given | JointDistribution, q: Given) -> Probabilities:
     """Read the `p` or `q` of an analysis, or with neither, the components' own attributes."""
     require_system(system)
     if p is not None and q is not None:
         raise InputError("give p (the probability of working) or q (of failing), not both")
+    if isinstance(p, JointDistribution) or isinstance(q, JointDistribution):
+        raise InputError("only reliability, unreliability and bounds take a joint distribution, as their p")
     if p is None and q is None:
         pairs = list(map(_from_own_attributes, system.components, system._attributes))
-        warn_of_ignored_nodes(system, [*_P_NAMES, *_Q_NAMES, "mttf"])
+        warn_of_ignored_nodes(system, [*P_NAMES, *Q_NAMES, "mttf"])
         return _stacked(system, pairs)
     name, given = ("p", p) if q is None else ("q", q)
     if isinstance(given, float | int | Fraction | Decimal | np.number):
@@ -84,10 +87,11 @@ def _from_values(system: System, values: list[Any], name: str) -> Probabilities:
         column = np.array(values, float).reshape(-1, 1)
         return Probabilities(column, complements(column))
     subjects = (f"{name} of {component!r}" for component in system.components)
-    return _stacked(system, list(map(_with_complement, values, subjects)))
+    return _stacked(system, list(map(each_with_complement, values, subjects)))
 
 
-def _with_complement(value: Any, subject: str) -> tuple[Any, Any]:
+def each_with_complement(value: Any, subject: str) -> tuple[Any, Any]:
+    """A probability or an array of them, and one minus it."""
     if not isinstance(value, list | tuple | np.ndarray) and np.ndim(value) == 0:
         return with_complement(value, subject)
     try:
@@ -118,9 +122,9 @@ def _stacked(system: System, pairs: list[tuple[Any, Any]]) -> Probabilities:
 def _from_own_attributes(component: Hashable, attributes: Attributes) -> tuple[Any, Any]:
     readings: dict[str, tuple[Any, Any]] = {}
     for key, value in attributes.items():
-        if fold(key) in _P_NAMES + _Q_NAMES and not is_blank(value):
-            pair = _with_complement(attribute(attributes, key, component), f"{key} of {component!r}")
-            readings[key] = pair if fold(key) in _P_NAMES else pair[::-1]
+        if fold(key) in P_NAMES + Q_NAMES and not is_blank(value):
+            pair = each_with_complement(attribute(attributes, key, component), f"{key} of {component!r}")
+            readings[key] = pair if fold(key) in P_NAMES else pair[::-1]
     times = {name: attribute(attributes, name, component) for name in ("mttf", "mttr")}
     if all(time is not None for time in times.values()):
         mttf, mttr = read_mttf(times["mttf"], component), as_real(times["mttr"], f"mttr of {component!r}")
@@ -139,8 +143,8 @@ def _agreed(component: Hashable, readings: dict[str, tuple[Any, Any]]) -> tuple[
                 f"{component!r} has contradictory probabilities: by {first} it fails with {q}, by {name} "
                 f"with {other_q}; choose one attribute with p= or q= (-p or -q on the command line)"
             )
-        p = other_p if fold(name) not in _Q_NAMES else p
-        q = other_q if fold(name) not in _P_NAMES else q
+        p = other_p if fold(name) not in Q_NAMES else p
+        q = other_q if fold(name) not in P_NAMES else q
     return p, q
 
 

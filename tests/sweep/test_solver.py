@@ -88,7 +88,7 @@ def test_frontier_of_many_words(terminals, failing_nodes, kind):
     steps = steps_for(network._topology, Plan(links, np.ones(len(links)), 1.0))
     result = pruned_sweep(steps, *resolve(network, None, q).single("the test"), 500, Budget())
     assert result.dropped == 0
-    assert result.fails == pytest.approx(netrel.unreliability(network, q=q), rel=1e-12)
+    assert result.fails == pytest.approx(netrel.unreliability(network, q=q), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("terminals", [None, [0, 99]])

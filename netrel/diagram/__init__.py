@@ -1,0 +1,1 @@
+"""Reduced ordered decision diagrams, and the passes over them."""
