@@ -6,6 +6,7 @@ from netrel._arrays import Floats
 from netrel._budget import Budget, too_large
 from netrel.systems.batch import works_in
 from netrel.systems.formula import Formula, Kind
+from netrel.systems.truth_table import truth_table
 
 _MOST_COMPONENTS = 32
 _BATCH = 2**14
@@ -20,7 +21,10 @@ def enumerate_states(formula: Formula, p: Floats, q: Floats, budget: Budget) -> 
             f"enumeration of {count} components would take up to 2^{count} states, and it stops at "
             f'{_MOST_COMPONENTS} components; method="auto" may well succeed'
         )
-    can_prune = formula.monotone and all(gate.kind is not Kind.FUNCTION for gate in formula.gates)
+    for gate in formula.gates:
+        if gate.kind is Kind.FUNCTION:
+            truth_table(gate, budget)  # Pruning trusts it to be monotone, and this checks that.
+    can_prune = formula.monotone
     r = unreliability = 0.0
     pending = [(np.zeros((count, 1), bool), np.ones(1), 0)]
     with budget.progress(1.0, "enumeration") as done:

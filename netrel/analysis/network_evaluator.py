@@ -1,10 +1,10 @@
 """A network's exact values: the reductions, then a sweep of each core that is left."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
 from netrel.reductions.rules import reduce
 from netrel.reductions.shortcuts import arcs_without_opposites, undirected, without_certainties
@@ -31,13 +31,17 @@ class NetworkEvaluator:
     def solvers(self) -> list[Solver]:
         return [Solver(core) for core in self.reduction.cores]
 
+    def simplest_for(self, p: Floats, q: Floats) -> tuple["NetworkEvaluator", Ints | slice]:
+        """An evaluator with the same R and Q at these probabilities, and the rows of them that it takes."""
+        kept = arcs_without_opposites(self._topology, p, q) if self._topology.directed else None
+        if kept is None:
+            return self, slice(None)
+        twin = undirected(self._topology.with_links(kept))
+        return self._paired.setdefault(kept.tobytes(), NetworkEvaluator(twin.renumbered())), twin.variables
+
     def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        topology = self._topology
-        if topology.directed and (kept := arcs_without_opposites(topology, p, q)) is not None:
-            twin = undirected(topology.with_links(kept))
-            evaluator = self._paired.setdefault(kept.tobytes(), NetworkEvaluator(twin.renumbered()))
-            return evaluator.values(p[twin.variables], q[twin.variables], budget)
-        return self.reduction.values(p, q, lambda number, p, q: self._core_values(number, p, q, budget))
+        evaluator, rows = self.simplest_for(p, q)
+        return evaluator.reduction.values(p[rows], q[rows], partial(evaluator._core_values, budget=budget))
 
     def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
         def solve_core(number: int, p: Floats, q: Floats) -> tuple[Floats, Floats, Floats]:

@@ -65,14 +65,14 @@ def test_scenarios_equal_single_calls():
     result = netrel.unreliability(network, q=q)
     assert result.shape == (2, 3)
     one = {link: float(np.broadcast_to(value, (2, 3))[1, 2]) for link, value in q.items()}
-    assert result[1, 2] == pytest.approx(netrel.unreliability(network, q=one), rel=1e-13)
+    assert result[1, 2] == pytest.approx(netrel.unreliability(network, q=one), rel=1e-13, abs=0)
 
 
 def test_a_long_ring_needs_no_recursion():
     count, q = 20_000, 1e-6
     network = netrel.Network(nx.cycle_graph(count), [0, count // 2])
     assert netrel.unreliability(network, q=q) == pytest.approx(
-        np.expm1(count / 2 * np.log1p(-q)) ** 2, rel=1e-9
+        np.expm1(count / 2 * np.log1p(-q)) ** 2, rel=1e-9, abs=0
     )
 
 
@@ -85,7 +85,7 @@ def test_certain_links_bring_a_wide_network_within_reach():
 def test_opposite_arcs_of_equal_probability_cost_no_more_than_links():
     graph = generated_graph("grid 10")
     network = netrel.Network(graph.to_directed(), [99], source=0)
-    assert netrel.unreliability(network, q=0.1) == pytest.approx(0.024338376858442083, rel=1e-9)
+    assert netrel.unreliability(network, q=0.1) == pytest.approx(0.024338376858442083, rel=1e-9, abs=0)
 
 
 def test_opposite_arcs_are_paired_for_one_evaluation_only():

@@ -1,0 +1,133 @@
+"""Questions about the structure alone: relevance, critical components and modules."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from netrel._budget import Budget, Limits
+from netrel.analysis.engines import diagram_of, path_family
+from netrel.diagram.decomposition import Responses
+from netrel.reductions.blocks import needed_blocks
+from netrel.systems.base import System, require_system
+from netrel.systems.batch import works_in
+from netrel.systems.formula import FormulaBuilder, constant
+from netrel.systems.network import Network
+from netrel.systems.topology import Topology
+
+_STATES_AT_ONCE = 1024
+
+
+def relevant_components(system: System, **limits: Unpack[Limits]) -> tuple[Hashable, ...]:
+    """The components that decide the system's state in at least one state of the others.
+
+    >>> import netrel
+    >>> netrel.relevant_components(netrel.PathSets([{1}, {1, 2}]))
+    (1,)
+    """
+    budget = Budget(**limits)
+    if (
+        isinstance(system, Network)
+        and not system._topology.directed
+        and not system._topology.has_failing_nodes
+    ):
+        relevant = _links_between_terminals(system._topology)
+    else:
+        relevant = np.unique(diagram_of(system, budget).variable[2:]).tolist()
+    return tuple(system.components[index] for index in relevant)
+
+
+def _links_between_terminals(topology: Topology) -> list[int]:
+    blocks = needed_blocks(topology)[0] if topology.connected else []
+    return sorted(link for _, links in blocks for link in links)
+
+
+def is_coherent(system: System, **limits: Unpack[Limits]) -> bool:
+    """Whether the system is monotone and has components, all of them relevant.
+
+    >>> import netrel
+    >>> netrel.is_coherent(netrel.Threshold([5, 5, 1], 10))
+    False
+    """
+    require_system(system)._require_monotone("the test of coherence")
+    return len(relevant_components(system, **limits)) == len(system.components) > 0
+
+
+def critical_components(system: System, working: Iterable[Hashable]) -> frozenset[Hashable]:
+    """The components that would change the system's state by changing theirs, when `working` work.
+
+    >>> import netrel
+    >>> netrel.critical_components(netrel.KOutOfN(2, 3), working={1})
+    frozenset({2, 3})
+    """
+    indices = np.arange(len(require_system(system).components))
+    up = np.isin(indices, list(system._indices(working)))[:, None]
+    works = works_in(system._formula, up)[0]
+    critical = []
+    for flipped in np.array_split(indices, 1 + len(indices) // _STATES_AT_ONCE):
+        critical += flipped[works_in(system._formula, up ^ (indices[:, None] == flipped)) != works].tolist()
+    return frozenset(system.components[index] for index in critical)
+
+
+def is_module(system: System, components: Iterable[Hashable], **limits: Unpack[Limits]) -> bool:
+    """Whether these components act on the system only through one state of their own, as if one component.
+
+    >>> import netrel
+    >>> netrel.is_module(netrel.PathSets([{1, 2}, {1, 3}]), {2, 3})
+    True
+    """
+    return _responses(system, Budget(**limits)).is_module(list(system._indices(components)))
+
+
+@dataclass(frozen=True)
+class ModularDecomposition:
+    modules: tuple[System, ...]
+    """They share no component. Each can be decomposed in its turn."""
+    organiser: System
+    """The system of the modules: its component k is `modules[k]`."""
+    kind: str
+    """Of the organiser: "series", "parallel" or "other"."""
+    irrelevant: tuple[Hashable, ...]
+    """The components that are in no module."""
+
+
+def modular_decomposition(system: System, **limits: Unpack[Limits]) -> ModularDecomposition:
+    """The system's largest modules and how they are organised, however the system was written.
+
+    >>> import netrel
+    >>> parts = netrel.modular_decomposition(netrel.PathSets([{1, 3}, {1, 4}, {2, 3}, {2, 4}]))
+    >>> parts.kind, [module.components for module in parts.modules]
+    ('series', [(1, 2), (3, 4)])
+    """
+    return decompose(system, Budget(**limits))
+
+
+def decompose(system: System, budget: Budget) -> ModularDecomposition:
+    kind, parts = _responses(system, budget).largest_modules()
+    part_of = {index: number for number, part in enumerate(parts) for index in part}
+    builder = FormulaBuilder(len(parts))
+    # A module works with all its components working, and fails with all failed. So they can share a signal.
+    absent = builder.add(constant(False))
+    builder.include(system._formula, [part_of.get(index, absent) for index in range(len(system.components))])
+    return ModularDecomposition(
+        tuple(_module(system, part, budget) for part in parts),
+        System(range(len(parts)), builder.build()),
+        kind,
+        tuple(component for index, component in enumerate(system.components) if index not in part_of),
+    )
+
+
+def _module(system: System, part: list[int], budget: Budget) -> System:
+    """With only the rest of a minimal path through it working, the module's state is the system's."""
+    inside = np.isin(np.arange(len(system.components)), part)
+    path = set(next(path_family(system, budget).heaviest_first(1.0 + inside)))
+    outside = [
+        (component, index in path) for index, component in enumerate(system.components) if not inside[index]
+    ]
+    return system.given([name for name, up in outside if up], [name for name, up in outside if not up])
+
+
+def _responses(system: System, budget: Budget) -> Responses:
+    require_system(system)._require_monotone("the search for modules")
+    return system._cached("responses", lambda: Responses(diagram_of(system, budget), budget))
