@@ -10,9 +10,8 @@ from netrel.errors import InputError, warn
 from netrel.systems.coordinates import Point, geographic_positions, great_circle_km
 from netrel.systems.numbers import as_real
 from netrel.systems.per_component import attribute, fold, is_blank, listed_attributes
-from netrel.systems.probabilities import _P_NAMES, _Q_NAMES
-
-_HOURS_A_YEAR = 8760
+from netrel.systems.probabilities import P_NAMES, Q_NAMES
+from netrel.systems.repair import HOURS_PER_YEAR
 
 _Links = dict[tuple[Any, ...], dict[Any, Any]]
 
@@ -58,7 +57,7 @@ def with_failure_rates(
     times = {}
     for link, rate, size, repair_time in zip(links, rates, lengths, repair_times, strict=True):
         times[link] = {
-            "mttf": _HOURS_A_YEAR / (rate * size) if rate * size else math.inf,
+            "mttf": HOURS_PER_YEAR / (rate * size) if rate * size else math.inf,
             "mttr": repair_time,
         }
         own = result.edges[link]
@@ -113,7 +112,7 @@ def _warn_of_earlier_values(links: _Links, times: _Links) -> None:
             name = fold(key)
             if key in messages or is_blank(value):
                 continue
-            if name in _P_NAMES + _Q_NAMES:
+            if name in P_NAMES + Q_NAMES:
                 messages[key] = (
                     f"{link!r} keeps its {key} of {value} beside the new mttf and mttr; where they disagree, "
                     f"an analysis that reads both will refuse them, so remove {key!r} to use the rates"
