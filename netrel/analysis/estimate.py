@@ -8,8 +8,8 @@ from typing import Any
 from netrel._budget import Budget
 from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
 from netrel.cmc.measurement import Measurement
+from netrel.cmc.moments import Moments
 from netrel.cmc.plan import FIRST_CHUNK, METHODS, Plan, Tallies, plan_for
-from netrel.cmc.rare_event import Weights
 from netrel.cmc.scheduler import check_executor
 from netrel.errors import InputError, warn
 from netrel.systems.base import System
@@ -17,7 +17,7 @@ from netrel.systems.probabilities import Given, resolve
 
 _DEFAULT_SAMPLES = 100_000
 _DEFAULT_CAP = 10_000_000
-_LARGEST_SHARE = 0.25
+_LARGEST_SHARE = 0.05
 """An estimate that owes more than this to one sample has not seen enough of the cuts that matter."""
 
 
@@ -115,7 +115,7 @@ def estimate(
         _warn_of_miss(
             measurement, rel_error, count, "the cap; raise samples" if count == total else "the time limit"
         )
-    _warn_of_uneven_weights(tally, measurement)
+    _warn_of_missed_cuts(plan, tally, measurement)
     return _result(plan, measurement, count, converged)
 
 
@@ -133,12 +133,17 @@ def _warn_of_miss(measurement: Measurement, rel_error: float, count: int, reason
     )
 
 
-def _warn_of_uneven_weights(tally: Tallies, measurement: Measurement) -> None:
-    weighted = [part for part in tally.parts if isinstance(part, Weights) and part.count >= FIRST_CHUNK]
-    if any(
-        part.largest / part.count > _LARGEST_SHARE * min(measurement.r, measurement.q) for part in weighted
-    ):
+def _warn_of_missed_cuts(plan: Plan, tally: Tallies, measurement: Measurement) -> None:
+    """Weighted samples can all pass by the cuts that matter most, and their variance then looks small."""
+    weighted = [part for part in tally.parts if isinstance(part, Moments) and part.count >= FIRST_CHUNK]
+    heaviest = max((part.largest / part.count for part in weighted), default=0.0)
+    if measurement.q_interval(1 - 1e-6)[1] < plan.least_q * (1 - 1e-9):
         warn(
-            "a few samples make up most of this estimate, so its interval may be too narrow; "
+            f"this estimate is too low: the samples missed a cut that fails with probability "
+            f"{plan.least_q:.3g}; draw more samples, or use netrel.bounds"
+        )
+    elif heaviest > _LARGEST_SHARE * min(measurement.r, measurement.q):
+        warn(
+            "a few samples weigh heavily in this estimate, so its interval may be too narrow; "
             "draw more samples, or use netrel.bounds"
         )

@@ -40,7 +40,10 @@ def monotone_structure_of(system: System, analysis: str, budget: Budget) -> Stru
 def compiled(formula: Formula) -> Structure:
     first, *others = formula.gates
     is_whole = not others and not first.dual and first.inputs == tuple(range(formula.component_count))
-    return NetworkStructure(first.topology) if is_whole and first.topology else FormulaStructure(formula)
+    if is_whole and first.topology:
+        return NetworkStructure(first.topology)
+    is_threshold = is_whole and first.kind is Kind.THRESHOLD and fits_arrays(first)
+    return (_ThresholdStructure if is_threshold else FormulaStructure)(formula)
 
 
 class FormulaStructure(Structure):
@@ -73,6 +76,26 @@ class FormulaStructure(Structure):
         signals = np.empty((len(components), self._signal_count), components.dtype)
         signals[:, : components.shape[1]] = components
         return signals
+
+
+class _ThresholdStructure(FormulaStructure):
+    """One sum decides, so one sum tells which components are critical."""
+
+    def __init__(self, formula: Formula) -> None:
+        super().__init__(formula)
+        self._weights, self._threshold = (
+            np.array(formula.gates[0].weights, np.int64),
+            formula.gates[0].threshold,
+        )
+
+    def critical(self, blocks: Words) -> Words:
+        up = unpacked(blocks)
+        surplus = np.einsum("c,cs->s", self._weights, up) - self._threshold
+        works = surplus >= 0
+        return packed((up == works) & (self._weights[:, None] > np.where(works, surplus, -surplus - 1)))
+
+    def critical_size(self, component_count: int) -> int:
+        return 16 * self.size
 
 
 @dataclass(frozen=True)
@@ -117,7 +140,7 @@ class _Interpreted(Structure):
         low, high = np.zeros(len(steps), np.int32), np.full(len(steps), never, np.int32)
         while len(open_rows := np.flatnonzero(low < high)):
             middle = (low[open_rows] + high[open_rows]) // 2
-            works = self.works_in(steps[open_rows].T <= middle)
+            works = self.works_in(middle >= steps[open_rows].T)
             high[open_rows[works]], low[open_rows[~works]] = middle[works], middle[~works] + 1
         return low
 
@@ -137,5 +160,5 @@ def _spot_check(gate: Gate, analysis: str) -> None:
         works = function.works_in(rng.permutation(count)[:, None] < mended)
         if (works[:-1] & ~works[1:]).any():
             raise InputError(
-                f"{analysis} needs a monotone system, and mending components can break this structure function"
+                f"{analysis} needs a monotone system, and a repair can break this structure function"
             )

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import special
 
+from netrel._arrays import Floats, Ints
 from netrel.cmc.chunks import Sampler
 from netrel.errors import InputError
 from netrel.reductions.steps import in_series
@@ -87,6 +88,18 @@ def all_of(parts: Sequence[Measurement]) -> Measurement:
 def of_counts(failures: int, count: int) -> Measurement:
     r, q = (count - failures) / count, failures / count
     return Measurement(r, q, math.sqrt(r * q / (count - 1)), r / (count + 1), q / (count + 1))
+
+
+def shares_of(sums: Floats | Ints, count: int, squares: Floats | None = None) -> tuple[Floats, Floats]:
+    """The means and the standard errors of samples between 0 and 1; without `squares`, of zeros and ones.
+
+    Where all samples were alike, the error is what one different sample could change.
+    """
+    means = np.minimum(sums / count, 1.0)
+    mean_squares = means if squares is None else squares / count
+    variances = mean_squares - means**2
+    scatters = variances > _ROUNDING * mean_squares
+    return means, np.where(scatters, np.sqrt(np.abs(variances) / (count - 1)), 1 / (count + 1))
 
 
 def _quantile(mean: float, complement: float, deviation: float, share: float) -> float:

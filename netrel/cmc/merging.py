@@ -8,7 +8,7 @@ import numpy as np
 
 from netrel._arrays import Bools, Floats, Ints
 from netrel._compiled import helper, kernel
-from netrel.cmc.rare_event import RareEvent
+from netrel.cmc.rare_event import OUTSIDE_CUT, RareEvent
 from netrel.systems.topology import Topology
 
 _NEVER = 2**30
@@ -22,11 +22,12 @@ class MergingRareEvent(RareEvent):
         self._topology = topology
         self.cost = 60.0 * topology.link_count
 
-    def _histories(self, orders: Ints) -> tuple[Floats, Floats]:
-        topology = self._topology
-        others, exposed = np.zeros((2, len(orders), topology.node_count))
-        _merge(topology.tails, topology.heads, topology.is_terminal, self._rates, orders, others, exposed)
-        return others, exposed
+    def _histories(self, orders: Ints) -> tuple[Floats, Ints]:
+        network = self._topology
+        others = np.zeros((len(orders), network.node_count))
+        critical_from = np.full(orders.shape, OUTSIDE_CUT, np.int32)
+        _merge(network.tails, network.heads, network.is_terminal, self._rates, orders, others, critical_from)
+        return others, critical_from
 
 
 @helper
@@ -49,7 +50,13 @@ def _joined_at(parent: Ints, merged_at: Ints, a: int, b: int) -> int:
 
 @kernel
 def _merge(
-    tails: Ints, heads: Ints, is_terminal: Bools, rates: Floats, orders: Ints, others: Floats, exposed: Floats
+    tails: Ints,
+    heads: Ints,
+    is_terminal: Bools,
+    rates: Floats,
+    orders: Ints,
+    others: Floats,
+    critical_from: Ints,
 ) -> None:
     """The forest is joined by size and never compressed, so that it tells when any two nodes were joined.
 
@@ -97,4 +104,4 @@ def _merge(
             for end in (tails[link], heads[link]):
                 root = _root(parent, end)
                 merge = max(merge, gathered[root], _joined_at(parent, merged_at, end, anchor[root]))
-            exposed[sample, merge] += rates[link]
+            critical_from[sample, link] = merge

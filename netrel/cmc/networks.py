@@ -4,15 +4,19 @@ import numpy as np
 
 from netrel._arrays import Bools, Ints, Words
 from netrel._compiled import helper, kernel
+from netrel.cmc.bits import LANES
+from netrel.cmc.bridges import mark_critical
 from netrel.cmc.structure import Structure
 from netrel.systems.topology import PERFECT, Topology
 
 _NONE, _ALL = np.uint64(0), np.uint64(2**64 - 1)
 _END = -1
+_FEW_LINKS = 64
+"""Up to here, changing each link in 64 states at once beats searching each state for its bridges."""
 
 
 class NetworkStructure(Structure):
-    """The components are the topology's variables.
+    """The components are the topology's variables, which are 0, 1, 2, ...
 
     `_links` has a row (tail, head, variable) for each link. `_arcs` has a row (head, link) for each way
     through a link, and those out of a node are the rows from `_starts[node]` to `_starts[node + 1]`.
@@ -31,6 +35,7 @@ class NetworkStructure(Structure):
         order = np.argsort(tails, kind="stable")
         self._arcs = np.column_stack([heads[order], links[order]]).astype(np.int32)
         self._starts = np.searchsorted(tails[order], np.arange(topology.node_count + 1))
+        self._links_are_variables = np.array_equal(topology.variables, np.arange(topology.link_count))
         self._nodes = (topology.node_variable.astype(np.int32), topology.is_terminal.copy())
 
     def works(self, blocks: Words) -> Words:
@@ -40,7 +45,7 @@ class NetworkStructure(Structure):
 
     def first_working(self, steps: Ints, never: int) -> Ints:
         topology, (node_variable, is_terminal) = self.topology, self._nodes
-        link_steps = steps if self._links_are_columns(steps) else self._link_steps(steps)
+        link_steps = steps if self._links_are_variables else self._link_steps(steps)
         first = np.empty(len(steps), np.int32)
         if topology.directed:
             arcs = (self._arcs, self._starts, topology.one_way, topology.source)
@@ -51,8 +56,24 @@ class NetworkStructure(Structure):
         source = node_variable[topology.source]
         return first if source == PERFECT else np.maximum(first, steps[:, source])
 
-    def _links_are_columns(self, steps: Ints) -> bool:
-        return np.array_equal(self.topology.link_variable, np.arange(steps.shape[1]))
+    def critical(self, blocks: Words) -> Words:
+        if not self._searches_for_bridges:
+            return super().critical(blocks)
+        critical = np.zeros_like(blocks)
+        mark_critical(self._links, self._arcs, self._starts, self._nodes[1], blocks, critical)
+        return critical
+
+    def critical_size(self, component_count: int) -> int:
+        return LANES * self.size if self._searches_for_bridges else super().critical_size(component_count)
+
+    @property
+    def is_plain(self) -> bool:
+        """Undirected, with perfect nodes, and link k is variable k."""
+        return not self.topology.directed and self._links_are_variables
+
+    @property
+    def _searches_for_bridges(self) -> bool:
+        return self.is_plain and len(self._links) > _FEW_LINKS
 
     def _link_steps(self, steps: Ints) -> Ints:
         """A link carries traffic once it and both its ends work."""

@@ -63,3 +63,25 @@ class PermutationsAt(Permutations):
 
     def measure(self, tally: Ints, _count: int) -> Measurement:
         return self.measure_at(tally, self.p, self.q)
+
+
+@dataclass(frozen=True)
+class SharedUniforms:
+    """Crude Monte Carlo at every p at once: a component works if its one uniform number is at most p.
+
+    The numbers' order is a random permutation, and the kth smallest of them has a beta distribution, so only
+    the one that decides is drawn. A tally counts the failures at each p.
+    """
+
+    orders: Permutations
+    p: Floats
+
+    @property
+    def cost(self) -> float:
+        return self.orders.cost + 100
+
+    def draw(self, rng: np.random.Generator, count: int) -> Ints:
+        always, *by_needed, _never = self.orders.draw(rng, count)
+        needed = np.repeat(np.arange(1, len(by_needed) + 1), np.array(by_needed, np.int64))
+        deciding = np.sort(rng.beta(needed, len(by_needed) + 1 - needed))
+        return count - always - np.searchsorted(deciding, self.p, side="right")

@@ -1,5 +1,6 @@
-"""What `estimate` samples: the part of a system that is known exactly, and an estimator for each other part."""
+"""What `estimate` samples: what is known exactly of a system, and an estimator for each other part."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +9,17 @@ import numpy as np
 from netrel._arrays import Floats
 from netrel._budget import Budget
 from netrel.cmc.bits import packed
+from netrel.cmc.chunks import Sampler
 from netrel.cmc.conditional import Conditional
 from netrel.cmc.crude import Crude
+from netrel.cmc.cuts import lightest_cut
 from netrel.cmc.formulas import compiled, monotone_structure_of, structure_of
 from netrel.cmc.measurement import Estimator, Measurement, all_of
 from netrel.cmc.merging import MergingRareEvent
+from netrel.cmc.moments import Moments
 from netrel.cmc.networks import NetworkStructure
 from netrel.cmc.permutation import PermutationsAt
-from netrel.cmc.rare_event import AnyRareEvent, RareEvent, Weights
+from netrel.cmc.rare_event import AnyRareEvent, RareEvent, repair_rates
 from netrel.cmc.smallest_sets import smallest_sets
 from netrel.cmc.structure import Structure
 from netrel.errors import InputError
@@ -33,7 +37,7 @@ _PILOT_NANOSECONDS = 2e7
 _PILOT_SAMPLES = (256, 2**14)
 _COMMON = {"auto": 0.02, "rare-event": 0.2}
 """Where both outcomes have this share of a pilot run, counting them beats weighting."""
-_AFFORDABLE_NANOSECONDS = 2e6
+AFFORDABLE_NANOSECONDS = 2e6
 """For one weighted sample under "auto"."""
 _CERTAIN = Measurement(1.0, 0.0)
 
@@ -53,6 +57,8 @@ class Plan:
     method: str
     known: Measurement
     estimators: tuple[Estimator, ...] = ()
+    least_q: float = 0.0
+    """The chance that the likeliest cut of a weighted part has failed, as a check on its samples."""
 
     @property
     def cost(self) -> float:
@@ -76,10 +82,10 @@ class _OfDual:
     def cost(self) -> float:
         return self.estimator.cost
 
-    def draw(self, rng: np.random.Generator, count: int) -> Weights:
+    def draw(self, rng: np.random.Generator, count: int) -> Moments:
         return self.estimator.draw(rng, count)
 
-    def measure(self, tally: Weights, count: int) -> Measurement:
+    def measure(self, tally: Moments, count: int) -> Measurement:
         return self.estimator.measure(tally, count).swapped()
 
 
@@ -147,33 +153,47 @@ def _network_plan(topology: Topology, p: Floats, q: Floats, method: str, samples
     if method == "auto":
         method = max(sampled, key=lambda plan: plan.cost).method if sampled else "rare-event"
     estimators = tuple(estimator for plan in sampled for estimator in plan.estimators)
-    return Plan(method, all_of([plan.known for plan in plans]), estimators)
+    return Plan(
+        method, all_of([plan.known for plan in plans]), estimators, max(plan.least_q for plan in plans)
+    )
 
 
 def _piloted_plan(
     formula: Formula, structure: Structure, p: Floats, q: Floats, method: str, samples: int
 ) -> Plan:
     """A short crude run tells which outcome is rare, if any. It is not part of the estimate."""
-    at_worst, at_best = (bool(structure.works(packed(up[:, None]))[0] & 1) for up in (q == 0, p > 0))
+    at_worst, at_best = extremes(structure, p, q)
     if at_worst == at_best:
         return Plan("rare-event", Measurement(float(at_best), float(not at_best)))
     crude = Crude(structure, p, q)
-    count = int(np.clip(_PILOT_NANOSECONDS / crude.cost, *_PILOT_SAMPLES))
-    share = crude.draw(np.random.default_rng(0), count) / count
+    share = pilot(crude)
     if min(share, 1 - share) >= _COMMON[method]:
         return Plan("crude" if method == "auto" else method, _CERTAIN, (crude,))
     if share < 0.5:
-        estimator: Estimator = _rare_failure(structure, p, q)
+        estimator: Estimator = rare_failure(structure, p, q)
     else:
-        estimator = _OfDual(_rare_failure(compiled(formula.dual()), q, p))
-    if method == "auto" and estimator.cost > _AFFORDABLE_NANOSECONDS:
+        estimator = _OfDual(rare_failure(compiled(formula.dual()), q, p))
+    if method == "auto" and estimator.cost > AFFORDABLE_NANOSECONDS:
         return _conditional_plan(structure, p, q, smallest_sets(formula), samples)
-    return Plan("rare-event", _CERTAIN, (estimator,))
+    least_q = 0.0
+    if share < 0.5 and isinstance(structure, NetworkStructure):
+        least_q = math.exp(-lightest_cut(structure.topology, repair_rates(p, q)))
+    return Plan("rare-event", _CERTAIN, (estimator,), least_q)
 
 
-def _rare_failure(structure: Structure, p: Floats, q: Floats) -> RareEvent:
-    if isinstance(structure, NetworkStructure):
-        topology = structure.topology
-        if not topology.directed and not topology.has_failing_nodes:
-            return MergingRareEvent(topology, p, q)
+def extremes(structure: Structure, p: Floats, q: Floats) -> tuple[bool, bool]:
+    """Whether the system works when all that can fail has, and when all that can work does."""
+    word = int(structure.works(packed(np.column_stack([q == 0, p > 0])))[0])
+    return bool(word & 1), bool(word & 2)
+
+
+def pilot(sampler: Sampler) -> Any:
+    """The mean of what a short run counts. Its seed is fixed, so the choice of method does not vary."""
+    count = int(np.clip(_PILOT_NANOSECONDS / sampler.cost, *_PILOT_SAMPLES))
+    return sampler.draw(np.random.default_rng(0), count) / count
+
+
+def rare_failure(structure: Structure, p: Floats, q: Floats) -> RareEvent:
+    if isinstance(structure, NetworkStructure) and structure.is_plain:
+        return MergingRareEvent(structure.topology, p, q)
     return AnyRareEvent(structure, p, q)

@@ -15,40 +15,26 @@ of the weight is Q, and as q goes to 0 the product tends to a number that depend
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
-from netrel._arrays import Floats, Ints
+from netrel._arrays import Bools, Floats, Ints
 from netrel._compiled import bare_kernel
 from netrel.cmc.chunks import batches
 from netrel.cmc.measurement import Measurement
+from netrel.cmc.moments import Moments
 from netrel.cmc.scheduler import checkpoint
 from netrel.cmc.structure import Structure
 
+OUTSIDE_CUT = 2**30
 _PROBES = 8
 
 
-@dataclass(frozen=True)
-class Weights:
-    """A tally. It squares nothing, so that weights of 1e-200 keep their error."""
-
-    count: int
-    mean: float
-    spread: float
-    """The root of the sum of the squared deviations."""
-    largest: float
-
-    @classmethod
-    def of(cls, weights: Floats) -> "Weights":
-        largest = float(weights.max())
-        spread = largest * float((weights / (largest or 1)).std()) * math.sqrt(len(weights))
-        return cls(len(weights), float(weights.mean()), spread, largest)
-
-    def __add__(self, other: "Weights") -> "Weights":
-        count, gap = self.count + other.count, other.mean - self.mean
-        spread = math.hypot(self.spread, other.spread, gap * math.sqrt(self.count * other.count / count))
-        return Weights(count, self.mean + gap * other.count / count, spread, max(self.largest, other.largest))
+def repair_rates(p: Floats, q: Floats) -> Floats:
+    """-log q, and finite: a component that cannot fail is given the smallest q that a float can hold."""
+    with np.errstate(divide="ignore"):
+        return np.where(q < p, -np.log(np.maximum(q, 5e-324)), -np.log1p(-p))
 
 
 class RareEvent(ABC):
@@ -57,34 +43,34 @@ class RareEvent(ABC):
     cost: float
 
     def __init__(self, p: Floats, q: Floats, width: int) -> None:
-        with np.errstate(divide="ignore"):
-            self._rates = np.where(q < p, -np.log(np.maximum(q, 5e-324)), -np.log1p(-p))
-        self._width = width
+        self._rates, self._width = repair_rates(p, q), width
 
     @abstractmethod
-    def _histories(self, orders: Ints) -> tuple[Floats, Floats]:
-        """For each order, two rows with an entry for each repair: the rate that leaves `others` with it,
-        and the rate that leaves `exposed`. Entry 0 is for before the first."""
+    def _histories(self, orders: Ints) -> tuple[Floats, Ints]:
+        """For each order: the rate that leaves `others` with each repair, numbered from 1; and the repair
+        after which each component of the cut is critical, which is `OUTSIDE_CUT` for the other components."""
 
-    def draw(self, rng: np.random.Generator, count: int) -> Weights:
-        first, *others = (Weights.of(self._weights(rng, size)) for size in batches(count, self._width))
-        return sum(others, first)
+    def weighted(self, rng: np.random.Generator, count: int) -> Iterator[tuple[Floats, Bools]]:
+        """Batches of weights, each with the components that are failed and critical at time 1."""
+        for size in batches(count, self._width):
+            checkpoint()
+            others, critical_from = self._histories(self._orders(rng, size))
+            weights, repairs = np.empty(size), np.empty(size, np.int32)
+            waits, exposed = rng.standard_exponential(others.shape), np.empty(others.shape[1])
+            _weigh(self._rates, critical_from, others, exposed, waits, weights, repairs)
+            yield weights, critical_from <= repairs[:, None]
 
-    def measure(self, tally: Weights, count: int) -> Measurement:
+    def draw(self, rng: np.random.Generator, count: int) -> Moments:
+        tallies = (Moments.of(weights) for weights, _ in self.weighted(rng, count))
+        return sum(tallies, next(tallies))
+
+    def measure(self, tally: Moments, count: int) -> Measurement:
         q = min(tally.mean, 1.0)
-        deviation = tally.spread / math.sqrt(count * (count - 1))
-        return Measurement(1 - q, q, deviation, tally.largest / (count + 1), q / (count + 1))
+        return Measurement(1 - q, q, tally.std_error, tally.largest / (count + 1), q / (count + 1))
 
     def _orders(self, rng: np.random.Generator, count: int) -> Ints:
         with np.errstate(divide="ignore", over="ignore"):
             return np.argsort(rng.standard_exponential((count, len(self._rates))) / self._rates, axis=1)
-
-    def _weights(self, rng: np.random.Generator, count: int) -> Floats:
-        checkpoint()
-        others, exposed = self._histories(self._orders(rng, count))
-        weights = np.empty(count)
-        _weigh(others, exposed, rng.standard_exponential(others.shape), weights)
-        return weights
 
 
 class AnyRareEvent(RareEvent):
@@ -109,10 +95,13 @@ class AnyRareEvent(RareEvent):
             steps[rows, orders[rows, first - 1]] = self._never
         return steps
 
-    def _histories(self, orders: Ints) -> tuple[Floats, Floats]:
+    def _histories(self, orders: Ints) -> tuple[Floats, Ints]:
         steps = self._steps_without_cut(orders)
         in_cut = steps == self._never
-        others, exposed = np.zeros((2, len(steps), self._never))
+        others, critical_from = (
+            np.zeros((len(steps), self._never)),
+            np.full(steps.shape, OUTSIDE_CUT, np.int32),
+        )
         others[:, 1:] = np.take_along_axis(np.where(in_cut, 0.0, self._rates), orders, axis=1)
         all_rows, all_members = np.nonzero(in_cut)
         for start in range(0, len(all_rows), len(steps)):
@@ -120,29 +109,47 @@ class AnyRareEvent(RareEvent):
             rows, members = all_rows[start : start + len(steps)], all_members[start : start + len(steps)]
             with_member = steps[rows]
             with_member[np.arange(len(rows)), members] = 0
-            critical_from = self._structure.first_working(with_member, self._never)
-            np.add.at(exposed, (rows, critical_from), self._rates[members])
-        return others, exposed
+            critical_from[rows, members] = self._structure.first_working(with_member, self._never)
+        return others, critical_from
 
 
 @bare_kernel
-def _weigh(others: Floats, exposed: Floats, waits: Floats, weights: Floats) -> None:
-    """The rates are summed from the last repair backwards, so that none is a difference."""
-    last = others.shape[1] - 1
+def _weigh(
+    rates: Floats,
+    critical_from: Ints,
+    others: Floats,
+    exposed: Floats,
+    waits: Floats,
+    weights: Floats,
+    repairs: Ints,
+) -> None:
+    """Fill in the weights, and how many repairs come before time 1.
+
+    `others` and `exposed` first hold what leaves with each repair, and then what is there before it. They are
+    summed from the last repair backwards, so that no rate is a difference.
+    """
+    last = len(exposed) - 1
     for sample in range(len(weights)):
-        others_left = exposed_left = 0.0
+        for repair in range(last + 1):
+            exposed[repair] = 0
+        for component in range(len(rates)):
+            if critical_from[sample, component] != OUTSIDE_CUT:
+                exposed[critical_from[sample, component]] += rates[component]
+        all_others = all_exposed = 0.0
         for repair in range(last, -1, -1):
-            is_skipped = others[sample, repair] == 0
-            others_left += others[sample, repair]
-            exposed_left += exposed[sample, repair]
-            others[sample, repair], exposed[sample, repair] = 0.0 if is_skipped else others_left, exposed_left
-        log_weight, product, time = -exposed_left, 1.0, 0.0
-        for repair in range(1, last + 1):
+            all_exposed += exposed[repair]
+            exposed[repair] = all_exposed
+            if others[sample, repair]:
+                all_others += others[sample, repair]
+                others[sample, repair] = all_others
+        log_weight, product, time, repairs[sample] = -all_exposed, 1.0, 0.0, 0
+        for repair in range(last + 1):
             if others[sample, repair]:
                 time += waits[sample, repair] / others[sample, repair]
-                if time > 1 or exposed[sample, repair] == 0:
+                if time > 1:
                     break
-                product *= 1 + exposed[sample, repair] / others[sample, repair]
+                product *= 1 + exposed[repair] / others[sample, repair]
                 if product > 1e100:
                     log_weight, product = log_weight + math.log(product), 1.0
+                repairs[sample] = repair
         weights[sample] = math.exp(log_weight + math.log(product))

@@ -16,6 +16,8 @@ T = TypeVar("T")
 _JOBS_PER_WORKER = 3
 """Submitted ahead, so that no worker idles while the oldest job is awaited."""
 _POLL_SECONDS = 0.2
+_GRACE_SECONDS = 10
+"""For the first job, beyond the time limit, so that compiling does not leave the caller with nothing."""
 _this_thread = threading.local()
 
 
@@ -51,14 +53,13 @@ def checkpoint() -> None:
 
 
 def _on_threads(jobs: Iterator[Callable[[], T]], budget: Budget) -> Generator[T, None, None]:
-    """The time limit spares the first job, so that a slow compilation does not leave the caller with nothing."""
     closed = threading.Event()
 
     def run(number: int, job: Callable[[], T]) -> T:
         def check() -> None:
             if closed.is_set():
                 raise CancelledError
-            if number:
+            if number or budget.seconds_left < -_GRACE_SECONDS:
                 budget.check_time()
 
         outer, _this_thread.check = getattr(_this_thread, "check", None), check

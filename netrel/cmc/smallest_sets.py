@@ -12,6 +12,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from netrel.cmc.cuts import lightest_cut
 from netrel.systems.formula import Formula, Gate, Kind
 from netrel.systems.topology import PERFECT, Topology
 
@@ -44,7 +45,7 @@ def smallest_sets(formula: Formula) -> tuple[int, int]:
 def _needed_inputs(gate: Gate) -> tuple[float, float]:
     """How many inputs must be true for the gate to be, and how many false; before any `dual`."""
     if gate.topology:
-        return _shortest_path(gate.topology), _smallest_cut(gate.topology)
+        return _shortest_path(gate.topology), lightest_cut(gate.topology, np.ones(len(gate.inputs)))
     if gate.function:
         return int(not gate.function([False] * len(gate.inputs))), int(
             gate.function([True] * len(gate.inputs))
@@ -89,52 +90,3 @@ def _shortest_path(topology: Topology) -> float:
     terminals = np.flatnonzero(topology.is_terminal).tolist()
     links = max(len(terminals) - 1, *(distance.get(node, math.inf) for node in terminals))
     return links + int((topology.node_variable[terminals] != PERFECT).sum())
-
-
-def _smallest_cut(topology: Topology) -> float:
-    """Count the disjoint paths to each terminal in turn, from the source and the terminals before it.
-
-    A failing node is entered as `node` and left as `~node`. The flow is kept from one terminal to the next:
-    it runs between nodes that are all sources by then, and it keeps the searches short.
-    """
-    if not topology.reached([topology.source])[topology.is_terminal].all():
-        return 0
-    fails = (topology.node_variable != PERFECT).tolist()
-    terminals = np.flatnonzero(topology.is_terminal).tolist()
-    if any(fails[node] for node in terminals):
-        return 1
-    room: dict[int, dict[int, int]] = defaultdict(lambda: defaultdict(int))  # By head, then by tail.
-    for node in np.flatnonzero(fails).tolist():
-        room[~node][node] = 1
-    for tail, head, one_way in zip(
-        topology.tails.tolist(), topology.heads.tolist(), topology.one_way, strict=True
-    ):
-        for start, end in [(tail, head)] if one_way else [(tail, head), (head, tail)]:
-            room[end][~start if fails[start] else start] += 1
-    sources, smallest = {topology.source}, math.inf
-    for terminal in terminals:
-        if terminal not in sources:
-            paths = 0
-            while paths < smallest and _add_path(room, sources, terminal):
-                paths += 1
-            smallest = paths
-            sources.add(terminal)
-    return smallest
-
-
-def _add_path(room: dict[int, dict[int, int]], sources: set[int], terminal: int) -> bool:
-    """Search backwards from the terminal, and send one unit along the first path from a source."""
-    towards, queue = {terminal: terminal}, deque([terminal])
-    while queue:
-        node = queue.popleft()
-        if node in sources:
-            while node != terminal:
-                room[towards[node]][node] -= 1
-                room[node][towards[node]] += 1
-                node = towards[node]
-            return True
-        for tail, free in room[node].items():
-            if free and tail not in towards:
-                towards[tail] = node
-                queue.append(tail)
-    return False

@@ -1,0 +1,49 @@
+import os
+from functools import partial
+from itertools import count
+
+import networkx as nx
+import pytest
+
+import netrel
+
+distributed = pytest.importorskip("distributed")
+
+NETWORK = netrel.Network(nx.dodecahedral_graph(), [0, 15])
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": "127.0.0.1"}
+    with (
+        distributed.LocalCluster(**settings, dashboard_address=None) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_a_cluster_gives_the_answer_of_one_thread(client):
+    estimate = partial(netrel.estimate, NETWORK, q=1e-4, rel_error=0.02, rng=1)
+    alone = estimate(workers=1)
+    assert estimate(executor=client) == alone
+    assert estimate(executor=client.get_executor()) == alone
+
+
+def test_a_worker_lost_in_mid_run_loses_nothing(client, tmp_path):
+    mark = tmp_path / "died"
+
+    def die_once(job):
+        if not mark.exists():
+            mark.touch()
+            os._exit(1)
+        return job()
+
+    class LosesAWorker:
+        nthreads, submitted = client.nthreads, count()
+
+        def submit(self, job, **options):
+            return client.submit(partial(die_once, job) if next(self.submitted) == 8 else job, **options)
+
+    estimate = partial(netrel.estimate, NETWORK, q=1e-4, samples=30_000, rng=1)
+    assert estimate(executor=LosesAWorker()) == estimate(workers=1)
+    assert mark.exists()
