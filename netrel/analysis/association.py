@@ -23,7 +23,7 @@ def is_associated(joint: JointDistribution) -> bool:
     up, probabilities = joint._table()
     if len(up) > _MOST_COMPONENTS:
         raise TooLargeError(
-            f"the test of association takes at most {_MOST_COMPONENTS} components; six already have 7,828,354 "
+            f"the test of association takes at most {_MOST_COMPONENTS} components; six have 7,828,354 "
             "increasing events, and every pair must be tried"
         )
     events = _increasing_events(len(up))[:, (1 << np.arange(len(up))) @ up]

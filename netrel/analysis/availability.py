@@ -16,7 +16,7 @@ from netrel.systems.repair import HOURS_PER_YEAR, resolve_repairs
 
 @dataclass(frozen=True)
 class Availability:
-    """The long run. Times are in the unit of the MTTF and MTTR; the figures for a year take that to be hours."""
+    """The long run. Times are in the unit of the MTTF and MTTR."""
 
     availability: float
     unavailability: float
@@ -32,6 +32,7 @@ class Availability:
 
     @property
     def failures_per_year(self) -> float:
+        """If the MTTF and MTTR are in hours."""
         return self.failure_frequency * HOURS_PER_YEAR
 
 

@@ -83,13 +83,13 @@ def hazard(system: System, lifetimes: Any, t: Any, **limits: Unpack[Limits]) -> 
     0.02
     """
     ageing, times = Ageing(system, lifetimes, limits), as_times(t)
-    # Where a density has a pole and its importance is 0, their product could tend to anything.
+    # A pole of a density times an importance of 0 could tend to anything.
     has_pole = np.isinf(ageing.laws.at("pdf", times)).any(axis=0)
     r, densities = ageing.stopping_densities(times)
     undefined = (r < 1e-300) | (has_pole & np.isfinite(densities).all(axis=0))
     if undefined.any():
         warn(
-            f"the hazard at t = {times[undefined][0]:g} is nan: the system has all but surely failed by then, "
+            f"the hazard at t = {times[undefined][0]:g} is nan: the system has surely failed by then, "
             "or a component's density is infinite there"
         )
     return shaped_like(t, densities.sum(axis=0) / np.where(undefined, np.nan, r))
@@ -130,7 +130,7 @@ def lifetime_quantile(system: System, lifetimes: Any, probability: Any, **limits
         raise InputError("the probability of a quantile must lie strictly between 0 and 1")
     if ageing.never_fails or ageing.never_works:
         return shaped_like(probability, np.full(len(failed), math.inf if ageing.never_fails else 0.0))
-    # Positive floats are in the order of their bits, so cutting those ranges finds any scale to the last digit.
+    # Positive floats are in the order of their bits, so cutting ranges of bits finds any scale in full.
     early, late = np.zeros(len(failed), np.int64), np.full(len(failed), np.inf).view(np.int64)
     rows = np.arange(len(failed))
     while (late - early > 1).any():

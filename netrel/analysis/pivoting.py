@@ -51,7 +51,7 @@ def _rests(sets: set[int]) -> dict[int, set[int]]:
 
 
 def _reduced(sets: set[int], chances: Chances, budget: Budget) -> tuple[set[int], Chances]:
-    """Two components are in series if they are in the same sets, and in parallel if they have the same rests."""
+    """Components are in series if they are in the same sets, and in parallel if they have the same rests."""
     while True:
         budget.check_time()
         rests = _rests(sets)

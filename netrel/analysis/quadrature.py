@@ -28,7 +28,8 @@ def landmarks(laws: Laws) -> Floats:
     Between any two neighbouring quantiles of a law lies a landmark, and as few are used as will do. A law
     that starts or ends abruptly has a landmark just there.
     """
-    spans, fixed = [], []
+    spans: list[tuple[float, float]] = []
+    fixed = []
     for law in laws.laws:
         if not law.never_fails:
             quantiles = np.concatenate([law.ppf(_EARLY_SHARES), law.isf(_LATE_SHARES)])

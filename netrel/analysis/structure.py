@@ -121,7 +121,7 @@ def decompose(system: System, budget: Budget) -> ModularDecomposition:
 def _module(system: System, part: list[int], budget: Budget) -> System:
     """With only the rest of a minimal path through it working, the module's state is the system's."""
     inside = np.isin(np.arange(len(system.components)), part)
-    path = set(next(path_family(system, budget).heaviest_first(1.0 + inside)))
+    path = set(next(path_family(system, budget).heaviest_first(np.where(inside, 2.0, 1.0))))
     outside = [
         (component, index in path) for index, component in enumerate(system.components) if not inside[index]
     ]

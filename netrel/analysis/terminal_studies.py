@@ -38,7 +38,7 @@ def unreliability_by_terminals(
     [0.5, 0.75]
     """
     numbers, number_of = _prepared(network, p, q)
-    topologies = []
+    topologies: list[Topology] = []
     for names in terminal_sets:
         terminals = network._nodes_named(names, "terminal")
         if not terminals:

@@ -62,7 +62,6 @@ class LevelBuilder:
 
     def build(self, root: int) -> Diagram:
         pairs = np.concatenate(self._pairs)
-        level = np.repeat(np.arange(len(self._variables), -1, -1), [len(part) for part in self._pairs])
-        columns = (column.astype(np.int32) for column in (level, pairs >> 32, pairs & (2**32 - 1)))
-        level, low, high = columns
+        levels = np.repeat(np.arange(len(self._variables), -1, -1), [len(part) for part in self._pairs])
+        level, low, high = (column.astype(np.int32) for column in (levels, pairs >> 32, pairs & (2**32 - 1)))
         return Diagram(np.array(self._variables[::-1], np.int64), level, low, high, int(root))

@@ -17,7 +17,7 @@ from netrel.diagram.store import AND, BRANCHING, OR, WITHOUT, Store, instruction
 
 
 def minimal_sets(diagram: Diagram, budget: Budget) -> "Family":
-    """A node's sets are those of its low child, and its variable with each set that only its high child has."""
+    """A node has its low child's sets, and its variable with each set that only its high child has."""
     result = 2 * np.arange(len(diagram)) - 1
     result[:2] = FALSE, TRUE
     low, high = result[diagram.low[2:]], result[diagram.high[2:]]
@@ -35,7 +35,7 @@ def costs_of(weights: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A zero-suppressed diagram: each way from the root to TRUE is the set of the variables on its high steps."""
+    """A zero-suppressed diagram: each way to TRUE is the set of the variables on its high steps."""
 
     nodes: Diagram
 
@@ -57,8 +57,8 @@ class Family:
         smallest, sizes = np.zeros(len(self.nodes), np.int64), np.zeros(len(self.nodes), uint64)
         largest = np.zeros_like(smallest)
         _find_sizes(self.nodes.low, self.nodes.high, smallest, largest, sizes)
-        variable, low, high = map(memoryview, self._arrays)
-        least, most, masks = memoryview(smallest), memoryview(largest), memoryview(sizes)
+        variable, low, high = (array.data for array in self._arrays)
+        least, most, masks = smallest.data, largest.data, sizes.data
 
         def has_size(node: int, size: int) -> bool:
             return least[node] <= size <= most[node] and bool(masks[node] >> min(size - least[node], 63) & 1)
@@ -87,7 +87,7 @@ class Family:
         cheapest = np.zeros(len(self.nodes))
         cheapest[FALSE] = math.inf
         _find_cheapest(*self._arrays, costs, cheapest)
-        variable, low, high = map(memoryview, self._arrays)
+        variable, low, high = (array.data for array in self._arrays)
         root, made = self.nodes.root, 0
         queue: list[tuple[float, int, int, tuple[int, ...]]] = [] if root == FALSE else [(0.0, 0, root, ())]
         while queue:
@@ -139,7 +139,7 @@ def _find_cheapest(variable: Ints, low: Ints, high: Ints, costs: Floats, cheapes
 
 @bare_kernel
 def _find_sizes(low: Ints, high: Ints, smallest: Ints, largest: Ints, sizes: Words) -> None:
-    """Bit k of `sizes` says that the node has a set of `smallest + k` members; bit 63, that it may have more."""
+    """Bit k of `sizes` says that a node has a set of `smallest + k` members. Bit 63 says "perhaps"."""
     smallest[FALSE], largest[FALSE], sizes[TRUE] = 2**40, -1, 1
     for node in range(TRUE + 1, len(low)):
         smallest[node] = min(smallest[low[node]], smallest[high[node]] + 1)

@@ -1,4 +1,4 @@
-"""The diagram of a single gate, built level by level. Its variables are the positions of the gate's inputs."""
+"""The diagram of a single gate, built level by level. Its variables are the positions of the inputs."""
 
 from collections.abc import Callable
 

@@ -134,12 +134,12 @@ def _node(nodes: Ints, chains: Ints, progress: Ints, level: int, low: int, high:
     node = np.int64(chains[chain])
     while node:
         if nodes[node, _LOW] == low and nodes[node, _HIGH] == high and nodes[node, _LEVEL] == level:
-            return node
+            return int(node)
         node = nodes[node, _NEXT]
     node = progress[_COUNT]
     nodes[node, _LEVEL], nodes[node, _LOW], nodes[node, _HIGH] = level, low, high
     nodes[node, _NEXT], chains[chain], progress[_COUNT] = chains[chain], node, node + 1
-    return node
+    return int(node)
 
 
 @bare_kernel

@@ -87,7 +87,7 @@ class _Model:
             self._formula(self._only_child(self._events[name]), name)
         tops = [name for name in gates if name not in self._used] or gates[:1]
         if top is None and len(tops) != 1:
-            problem = f"the gates {', '.join(map(repr, tops[:8]))} could each be the top event; choose one with top="
+            problem = f"the gates {', '.join(map(repr, tops[:8]))} could each be the top; pass top="
             raise file_error(self._path, None, problem if tops else "the file defines no gate")
         try:
             tree = FaultTree(tops[0] if top is None else top, self._gates, house_events=self._house_events)

@@ -139,7 +139,7 @@ def _find(
                 number = numbers[i] = index[_probe(keys, index, candidates, i, homes[pending[k]])] - 1
             missing[missing_count] = i
             missing_count += uint64(number == _MISSING)
-    return missing_count
+    return int(missing_count)
 
 
 @helper

@@ -114,7 +114,7 @@ def _inputs_first(tops: Iterable[Hashable], inputs: Mapping[Hashable, list[Hasha
     """These gates and all under them, each after its inputs."""
     done: dict[Hashable, None] = {}
     above_all = object()
-    path: dict[Hashable, Iterable, Iterator[Hashable]] = {above_all: iter(tops)}
+    path: dict[Hashable, Iterator[Hashable]] = {above_all: iter(tops)}
     while path:
         for event in next(reversed(path.values())):
             if event in path:

@@ -72,8 +72,8 @@ def distribution_of(probabilities: Mapping[Any, Any], subject: str) -> dict[Any,
     for outcome, value in probabilities.items():
         with_complement(value, f"the probability of {outcome!r} in {subject}")
         exact[outcome] = as_typed(value, subject)
-    if abs(sum(exact.values()) - 1) > 1e-9:
-        raise InputError(f"the probabilities of {subject} add up to {float(sum(exact.values())):.12g}, not 1")
+    if abs((total := float(sum(exact.values()))) - 1) > 1e-9:
+        raise InputError(f"the probabilities of {subject} add up to {total:.12g}, not 1")
     return exact
 
 

@@ -12,7 +12,7 @@ from netrel.systems.base import Attributes, System
 from netrel.systems.network import Network, Node
 
 
-def per_component(system: System, given: object, what: str) -> list[Any]:
+def per_component(system: System, given: Any, what: str) -> list[Any]:
     """Spread `given` over the components, in their order, without reading the values.
 
     It is the name of an attribute, a mapping by component, a sequence, or else one value for all.
@@ -22,8 +22,8 @@ def per_component(system: System, given: object, what: str) -> list[Any]:
         return _from_attribute(system, given, what)
     if hasattr(given, "items"):
         return _from_mapping(system, given, what)
-    if isinstance(given, Sequence) or np.ndim(given) > 0:  # type: ignore[arg-type]
-        return _from_sequence(system, list(given), what)  # type: ignore[call-overload]
+    if isinstance(given, Sequence) or np.ndim(given) > 0:
+        return _from_sequence(system, list(given), what)
     return [given] * len(system.components)
 
 

@@ -64,7 +64,8 @@ def resolve(system: System, p: Given | JointDistribution, q: Given) -> Probabili
     name, given = ("p", p) if q is None else ("q", q)
     if isinstance(given, float | int | Fraction | Decimal | np.number):
         column = (len(system.components), 1)
-        stated = Probabilities(*(np.full(column, value) for value in with_complement(given, name)))
+        value, complement = with_complement(given, name)
+        stated = Probabilities(np.full(column, value), np.full(column, complement))
     else:
         stated = _from_values(system, per_component(system, given, name), name)
     return stated if q is None else Probabilities(stated.q, stated.p, stated.shape)

@@ -1,0 +1,128 @@
+"""Reliability against p, and survival and availability against time."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from netrel.analysis.availability import availability_over_time
+from netrel.analysis.bounds import bounds as bounds_on
+from netrel.analysis.reliability import reliability
+from netrel.errors import InputError
+from netrel.plot._style import ACCENT, FAINT, SECOND, as_chart, axes_or_new
+from netrel.systems.base import System, require_system
+from netrel.systems.repair import resolve_repairs
+
+if TYPE_CHECKING:
+    from netrel.analysis.availability_simulation import AvailabilitySimulation
+    from netrel.analysis.estimate_curve import CurveEstimate
+    from netrel.analysis.lifetime_simulation import LifetimeSimulation
+
+_Z_95 = 1.96
+
+
+def reliability_curve(
+    system: System,
+    p: Any = None,
+    *,
+    exact: bool = True,
+    bounds: str | None = None,
+    estimate: "CurveEstimate | None" = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The reliability against the p that all components share, from 0 to 1 unless `p` is an array.
+
+    `bounds` names a method of `netrel.bounds`, and `estimate` is a result of `netrel.estimate_curve`.
+    For a system that is too large, pass ``exact=False``.
+
+    >>> import netrel
+    >>> ax = netrel.plot.reliability_curve(netrel.KOutOfN(2, 3), bounds="product")
+    """
+    components = require_system(system).components
+    ax = as_chart(axes_or_new(ax), "p, each component's probability of working", "reliability")
+    p = np.linspace(0, 1, 101) if p is None else np.asarray(p, float).ravel()
+    if bounds is not None:
+        found = [bounds_on(system, value, method=bounds) for value in p.tolist()]
+        lower, upper = [one.lower for one in found], [one.upper for one in found]
+        ax.fill_between(p, lower, upper, color=FAINT, alpha=0.35, linewidth=0, label=f"{bounds} bounds")
+    if estimate is not None:
+        _band(ax, estimate.p, estimate.reliability, *estimate.interval())
+    if exact:
+        values = reliability(system, dict.fromkeys(components, p))
+        ax.plot(p, np.broadcast_to(values, p.shape), color=ACCENT, label="exact")
+    return _with_legend(ax)
+
+
+def survival_curve(
+    system: System,
+    lifetimes: Any = None,
+    t: Any = None,
+    *,
+    exact: bool = True,
+    simulation: "LifetimeSimulation | None" = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The probability of still working, by default until it is 1%.
+
+    `simulation` is a result of `netrel.simulate_lifetimes` that was given times.
+
+    >>> import netrel
+    >>> ax = netrel.plot.survival_curve(netrel.KOutOfN(2, 3), netrel.weibull(2, 50))
+    """
+    ax = as_chart(axes_or_new(ax), "time", "survival")
+    if simulation is not None:
+        if simulation.t is None:
+            raise InputError("the simulation has no survival curve; give simulate_lifetimes the times t")
+        margin = _Z_95 * simulation.survival_std_error
+        _band(
+            ax, simulation.t, simulation.survival, simulation.survival - margin, simulation.survival + margin
+        )
+    if exact:
+        from netrel.analysis.lifetime import lifetime_quantile, survival  # scipy.stats is slow to load.
+
+        if t is None:
+            end = lifetime_quantile(system, lifetimes, 0.99)
+            t = np.linspace(0, end if 0 < end < np.inf else 1, 200)
+        ax.plot(t, survival(system, lifetimes, t), color=ACCENT, label="exact")
+    return _with_legend(ax)
+
+
+def availability_curve(
+    system: System,
+    t: Any = None,
+    mttf: Any = None,
+    mttr: Any = None,
+    *,
+    exact: bool = True,
+    simulation: "AvailabilitySimulation | None" = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The availability from a new start, by default for six of the longest mean repair times.
+
+    The exact curve is for exponential laws. `simulation` is a result of `netrel.simulate_availability`.
+
+    >>> import netrel
+    >>> ax = netrel.plot.availability_curve(netrel.KOutOfN(2, 3), mttf=10, mttr=1)
+    """
+    ax = as_chart(axes_or_new(ax), "time", "availability")
+    if simulation is not None:
+        curve, margin = simulation.interval, _Z_95 * simulation.interval.std_error
+        _band(ax, curve.t, curve.availability, curve.availability - margin, curve.availability + margin)
+    if exact:
+        if t is None:
+            settled = 6 * resolve_repairs(system, mttf, mttr).mttr.max(initial=0) or 1
+            t = np.linspace(0, settled if simulation is None else simulation.pointwise.t[-1], 200)
+        ax.plot(t, availability_over_time(system, t, mttf, mttr).availability, color=ACCENT, label="exact")
+    ax.ticklabel_format(axis="y", useOffset=False)
+    return _with_legend(ax)
+
+
+def _band(ax: Axes, x: Any, middle: Any, lower: Any, upper: Any) -> None:
+    ax.fill_between(x, np.clip(lower, 0, 1), np.clip(upper, 0, 1), color=SECOND, alpha=0.3, linewidth=0)
+    ax.plot(x, middle, color=SECOND, linewidth=1, label="Monte Carlo, with its 95% band")
+
+
+def _with_legend(ax: Axes) -> Axes:
+    if ax.get_legend_handles_labels()[1] not in ([], ["exact"]):
+        ax.legend(frameon=False)
+    return ax
