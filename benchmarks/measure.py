@@ -1,6 +1,8 @@
 """What the benchmarks share: timing, the test networks and the printed table."""
 
+import multiprocessing
 import random
+import resource
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -11,6 +13,7 @@ import networkx as nx
 
 T = TypeVar("T")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+_MOST_MEMORY = 8 * 2**30
 
 
 def best_time(work: Callable[[], T], repeats: int = 3, patience: float = 5.0) -> tuple[float, T]:
@@ -58,3 +61,38 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     for row in rows:
         cells = (f"{float(f'{cell:.3g}'):,g}" if isinstance(cell, float) else str(cell) for cell in row)
         print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def isolated(work: Callable[..., T], *arguments: Any, seconds: float = 120) -> T | str:
+    """Run in a fresh process, so that its memory can be told. If it gives no result, say why."""
+    context = multiprocessing.get_context("spawn")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_serve, args=(sender, work, arguments))
+    process.start()
+    sender.close()
+    try:
+        return receiver.recv() if receiver.poll(seconds) else f"over {seconds:g} s"
+    except EOFError:
+        return f"dies within {_MOST_MEMORY / 2**30:g} GiB"
+    finally:
+        process.kill()
+        process.join()
+
+
+def _serve(sender: Any, work: Callable[..., Any], arguments: Sequence[Any]) -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+    try:
+        sender.send(work(*arguments))
+    except MemoryError:
+        sender.send(f"over {_MOST_MEMORY / 2**30:g} GiB")
+
+
+def peak_megabytes() -> float:
+    """The most that this process has held. Linux's `ru_maxrss` would count its parent's too."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def reference(table: str, *cells: str) -> float:
+    """The unreliability in the row of tests/reference that holds these cells."""
+    rows = (Path(__file__).parents[1] / "tests" / "reference" / table).read_text().splitlines()
+    return next(float(row.split("\t")[-1]) for row in rows if set(cells) <= set(row.split("\t")))
