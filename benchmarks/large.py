@@ -1,4 +1,4 @@
-"""Networks at the edge of what is exact, and bounds beyond it. netrel uses all cores unless a row says not."""
+"""Networks at the edge of what is exact, and bounds beyond it. netrel uses all cores, except as marked."""
 
 import random
 from collections.abc import Iterator

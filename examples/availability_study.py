@@ -18,8 +18,7 @@ cut_off = netrel.cutoff_probabilities(supply)
 if __name__ == "__main__":
     print(f"One outage in {1 / today.failures_per_year:,.0f} years, of {today.mean_down_time:.1f} hours.")
     print(f"Line {worst} has a share of {shares[worst]:.1%} in the downtime.")
-    print(
-        f"Mending it twice as fast leaves {improved.unavailability / today.unavailability:.0%} of the downtime."
-    )
+    left = improved.unavailability / today.unavailability
+    print(f"Mending it twice as fast leaves {left:.0%} of the downtime.")
     for node, chance in cut_off.items():
         print(f"  {node:10} is without supply for {chance * 8760 * 60:.3g} minutes a year")

@@ -82,7 +82,7 @@ def _inert(value: Any) -> Any:
 
 
 def _strict(value: Any) -> Any:
-    """JSON has no infinity and no nan, so they become the text that `float` and JavaScript's `Number` read."""
+    """JSON has no infinity and no nan, so they become text that `float` and JavaScript's `Number` read."""
     if isinstance(value, Mapping):
         return {key: _strict(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):

@@ -69,7 +69,7 @@ def test_a_code_page_is_guessed_aloud_or_named(tmp_path, encoding, names):
         ("a.csv", TABLE, {"encoding": "ansi-ish"}, "no known encoding"),
         ("a.csv", TABLE + "Bonn\0,Köln", {}, "line 3: there is a zero byte"),
         ("a.csv", " \n", {}, "empty"),
-        ("a.csv.gz", gzip.compress(TABLE.encode())[:-9], {}, "gzip file is damaged"),
+        ("a.csv.gz", gzip.compress(TABLE.encode(), mtime=0)[:-9], {}, "gzip file is damaged"),
         ("a.xls", b"\xd0\xcf\x11\xe0", {}, "save it as xlsx"),
         ("a.dot", "graph { a -- b }", {}, "format="),
     ],
@@ -89,7 +89,7 @@ def test_missing_and_unreadable_files(tmp_path):
 
 
 def test_gzip(tmp_path):
-    assert links(read(tmp_path, "A.CSV.GZ", gzip.compress(TABLE.encode("utf-16")))) == LINK
+    assert links(read(tmp_path, "A.CSV.GZ", gzip.compress(TABLE.encode("utf-16"), mtime=0))) == LINK
 
 
 def test_size_limits(tmp_path, monkeypatch):
@@ -98,7 +98,7 @@ def test_size_limits(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="holds more than the limit"):
         read(tmp_path, "a.txt", b"1 2\n" * 251)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
-        read(tmp_path, "a.txt.gz", gzip.compress(b"1 2\n" * 251))
+        read(tmp_path, "a.txt.gz", gzip.compress(b"1 2\n" * 251, mtime=0))
 
 
 @pytest.mark.parametrize("depth", [300, 100_000])
