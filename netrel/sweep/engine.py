@@ -10,6 +10,7 @@ import numpy as np
 
 from netrel._arrays import Ints, Words
 from netrel._budget import Budget
+from netrel.sweep import memory
 from netrel.sweep.crew import Crew
 from netrel.sweep.steps import BRANCH, Step, verdicts
 from netrel.sweep.table import StateTable
@@ -99,22 +100,25 @@ def sweep(steps: Sequence[Step], listener: Listener, budget: Budget) -> Ints:
 
 
 class _Lookup:
-    """One tile on its way: made into keys and looked up on any thread, then added on the main one."""
+    """One tile on its way. Any thread may `prepare` it, which leaves the main one only the new states."""
 
-    def __init__(self, states: range, moves: range) -> None:
-        self.states, self.moves = states, moves
+    def __init__(self, step: Step, source: Words, moves: Ints, states: range, chosen: slice) -> None:
+        self._expand = partial(step.expand, source, states.start, states.stop, moves[chosen])
+        self._states, self._first_outcome = states, int(step.idle_outcome == 0) + chosen.start
+        self._numbers: Ints | None = None
 
-    def run(self, step: Step, source: Words, moves: Ints, target: StateTable, in_place: bool) -> None:
-        chosen = moves[self.moves.start : self.moves.stop]
-        self.candidates = step.expand(source, self.states.start, self.states.stop, chosen)
-        self.numbers = np.empty(self.candidates.shape[1], np.int32)
-        self.missing = target.find(self.candidates, self.numbers, self.states.start if in_place else None)
+    def prepare(self, target: StateTable) -> None:
+        candidates = self._expand()
+        self._numbers, self._missing = target.find(candidates)
+        self._newcomers = candidates.take(self._missing, axis=1)
 
-    def finish(self, target: StateTable, skipped_outcomes: int) -> Tile:
-        if len(self.missing):
-            target.add(self.candidates, self.numbers, self.missing)
-        children = self.numbers.reshape(len(self.moves), -1)
-        return Tile(self.states.start, skipped_outcomes + self.moves.start, children, target.count)
+    def finish(self, target: StateTable) -> Tile:
+        if self._numbers is None:
+            self._numbers = target.add(self._expand())
+        elif len(self._missing):
+            self._numbers[self._missing] = target.add(self._newcomers)
+        children = self._numbers.reshape(-1, len(self._states))
+        return Tile(self._states.start, self._first_outcome, children, target.count)
 
 
 class Engine:
@@ -134,20 +138,18 @@ class Engine:
         repacked = step.make_room(source, count)
         source = source if repacked is None else repacked
         if idle is None:
-            self.tables[-1] = StateTable(np.empty((len(source), count + 8), np.uint64), 0)
+            self.tables[-1] = StateTable(memory.empty((len(source), count + 8), np.uint64), 0)
         elif repacked is not None:
             self.tables[-1] = StateTable(source, count)
         target = self.tables[-1]
         self._crew.defer(partial(self._listener.begin, step))
 
-        lookups = _lookups(count, len(moves), len(source))
+        lookups = (_Lookup(step, source, moves, *tile) for tile in _tiles(count, len(moves), len(source)))
         for wave in self._waves(lookups, first_size=_WAVE_TILES if idle is not None else 1):
             self._check_budget(source.nbytes + moves.nbytes)
-            self._crew.share(
-                [partial(one.run, step, source, moves, target, idle is not None) for one in wave]
-            )
+            self._crew.share([partial(lookup.prepare, target) for lookup in wave] if len(wave) > 1 else [])
             for lookup in wave:
-                self._crew.defer(partial(self._listener.flow, lookup.finish(target, int(idle == 0))))
+                self._crew.defer(partial(self._listener.flow, lookup.finish(target)))
 
     def _waves(self, lookups: Iterable[_Lookup], first_size: int) -> Iterator[list[_Lookup]]:
         """Looking up in a table that is still nearly empty finds nothing, so such waves start small."""
@@ -164,14 +166,11 @@ class Engine:
         self._budget.check_memory(held + self.tables[-1].nbytes, "the sweep")
 
 
-def _lookups(state_count: int, move_count: int, words: int) -> Iterator[_Lookup]:
+def _tiles(state_count: int, move_count: int, words: int) -> Iterator[tuple[range, slice]]:
     """Cut the pairs of a state and a move into tiles. Many moves of few states find the same children."""
     size = max(_TILE_WORDS // words, _FEWEST_TILE_STATES)
     states_each = min(state_count, max(size // move_count, _FEWEST_TILE_STATES))
     moves_each = size // states_each
     for state in range(0, state_count, states_each):
         for move in range(0, move_count, moves_each):
-            yield _Lookup(
-                range(state, min(state + states_each, state_count)),
-                range(move, min(move + moves_each, move_count)),
-            )
+            yield range(state, min(state + states_each, state_count)), slice(move, move + moves_each)

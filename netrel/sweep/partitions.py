@@ -215,12 +215,12 @@ def _relabel_rest(
     failed = (_ONE << bits) - _ONE
     for i in range(count):
         new[i] = failed
-    for word in range(len(strip) - 1, -1, -1):
+    for word in range(len(strip)):
         units, first_slot = ones[word], uint64(word) * (uint64(VERDICT_SHIFT) // bits)
         for i in range(count):
             members = _zero_fields(strip[word, i] ^ (old[i] * units), units, bits)
             lowest = first_slot + uint64(popcount((members - _ONE) & ~members & units))
-            new[i] = lowest | (old[i] & mark) if (members != 0) & (old[i] != failed) else new[i]
+            new[i] = min(new[i], lowest | (old[i] & mark) if (members != 0) & (old[i] != failed) else failed)
     for i in range(count):
         cut_off = (new[i] == failed) & (old[i] != failed) & ((old[i] & mark) == mark)
         verdict[i] = uint64(FAILS) if cut_off & (verdict[i] == 0) else verdict[i]

@@ -15,13 +15,16 @@ from netrel.sweep.plan import Plan, links_in_order, path_plan, predicted_states
 from netrel.sweep.tree_search import Tree, annealed, elimination_tree, path_tree
 from netrel.systems.topology import Topology
 
-_SEARCH_SHARE = 0.04
+_SEARCH_SHARE = 0.02
 """Of the best path's work, for finding a better path."""
 _MOST_PATH_EFFORT = 2e8
 _WIDEST_BEAM = 256
 _MOST_BEAM_NODES = 2e7
 
-_TREE_SHARE = 0.05
+_TREE_SHARE = 0.006
+"""Of the work, while no tree has paid: on a lattice none will."""
+_PAYING_TREE_SHARE = 0.5
+"""Large, since a network that branches also has crossing links, and so far more states than predicted."""
 _LEAST_TREE_WORK = 8e6
 _MOST_TREE_EFFORT = 3e8
 _MOST_TREE_BITS = 1e9
@@ -39,8 +42,8 @@ def best_plan(topology: Topology, budget: Budget, uses: float = 1.0) -> Plan:
         return path
     states, rng = predicted_states(topology), np.random.default_rng(0)
     unbranched = best = path_tree(topology, path.items, states)
-    rotations, spent = 100 * topology.link_count, 0.0
-    while spent < min(_TREE_SHARE * uses * best.work(), _MOST_TREE_EFFORT) and (
+    rotations, spent, share = 100 * topology.link_count, 0.0, _TREE_SHARE
+    while spent < min(share * uses * best.work(), _MOST_TREE_EFFORT) and (
         not spent or best.work() < _HOPELESS
     ):
         fresh = elimination_tree(topology, states, rng) or unbranched
@@ -50,9 +53,9 @@ def best_plan(topology: Topology, budget: Budget, uses: float = 1.0) -> Plan:
         best = min(best, *rivals, key=Tree.work)
         spent += 2 * _ROTATION_EFFORT * rotations + _ELIMINATION_EFFORT * topology.link_count
         rotations += rotations // 2
-        if best.work() > unbranched.work() / _CLEAR_GAIN:
-            spent *= 2  # No tree has paid yet, and on a lattice none will.
-    return best.as_plan() if best.work() < unbranched.work() / _CLEAR_GAIN else path
+        if best.work() < unbranched.work() / _CLEAR_GAIN:
+            share = _PAYING_TREE_SHARE
+    return path if share == _TREE_SHARE else best.as_plan()
 
 
 def is_worth_a_tree(plan: Plan, uses: float) -> bool:

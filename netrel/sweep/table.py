@@ -11,15 +11,19 @@ from numpy import uint64
 from netrel._arrays import Ints, Words
 from netrel._budget import too_large
 from netrel._compiled import bare_kernel, helper, prefetch
+from netrel.sweep import memory
 from netrel.sweep.steps import IMPOSSIBLE, VERDICT_SHIFT
 
 NO_STATE = -2
-"""The number that `find` gives a key whose verdict is IMPOSSIBLE."""
+"""The number of a key whose verdict is IMPOSSIBLE."""
 _MISSING = -1
-_STRIP = 256
-_PREFETCH_DISTANCE = 16
+
+_INDEX_LEAD, _KEY_LEAD = 48, 16
+"""How many candidates ahead the index, and then the key that it points to, start loading into the cache."""
 _MIXER = uint64(0x9E3779B97F4A7C15)
+_ONE = uint64(1)
 _MOST_STATES = 2**29
+_CACHED_STATES = 2**19
 
 
 class StateTable:
@@ -43,154 +47,114 @@ class StateTable:
         keys[:, : len(kept)] = self.states.take(kept, axis=1)
         return StateTable(keys, len(kept))
 
-    def find(self, candidates: Words, numbers: Ints, origin: int | None) -> Ints:
-        """Fill in the candidates' numbers, and return the positions of those that are not in the table.
+    def find(self, candidates: Words) -> tuple[Ints, Ints]:
+        """The numbers of the candidates, and the positions of those that have none yet."""
+        numbers, absent = self._numbered(candidates, adds=False)
+        return numbers, np.flatnonzero(numbers == _MISSING) if absent else numbers[:0]
 
-        If the candidates were made from this table's own states, starting at `origin`, those that did not
-        change need no search.
-        """
-        missing, scratch = np.empty(len(numbers) + 1, np.int32), np.empty((3, _STRIP), uint64)
-        origin = -1 if origin is None else origin
-        return missing[: _find(self.keys, self._index, candidates, origin, numbers, missing, scratch)]
-
-    def add(self, candidates: Words, numbers: Ints, missing: Ints) -> None:
-        """Fill in the numbers that `find` could not, adding the states that are still new."""
-        needed = self.count + len(missing)
+    def add(self, candidates: Words) -> Ints:
+        """The numbers of the candidates, after adding those that are new."""
+        needed = self.count + candidates.shape[1]
         if needed > self.keys.shape[1]:
             if needed > _MOST_STATES:
                 raise too_large(f"the sweep needs more than {_MOST_STATES:,} states at once")
-            keys = np.empty((len(self.keys), 2 * needed), uint64)
+            keys = memory.empty((len(self.keys), 2 * needed), uint64)
             keys[:, : self.count] = self.states
             self.keys = keys
         if 3 * needed > len(self._index):
             self._rebuild_index(needed)
-        self.count = _add(self.keys, self.count, self._index, candidates, numbers, missing)
+        numbers, added = self._numbered(candidates, adds=True)
+        self.count += added
+        return numbers
+
+    def _numbered(self, candidates: Words, adds: bool) -> tuple[Ints, int]:
+        numbers = np.empty(candidates.shape[1], np.int32)
+        homes = np.empty(len(numbers) + _INDEX_LEAD, np.uint32)
+        return numbers, _number(self.keys, self.count, self._index, candidates, adds, homes, numbers)
 
     def _rebuild_index(self, capacity: int) -> None:
         # A sparse index has few collisions, but a large one is better small enough for the cache.
-        self._index = np.zeros(1 << ((4 if capacity < 2**22 else 3) * capacity).bit_length(), np.int32)
+        size = 1 << ((6 if capacity < _CACHED_STATES else 3) * capacity).bit_length()
+        self._index = memory.empty((size,), np.int32)
+        self._index.fill(0)
         if self.count:
             _index_all(self.keys, self.count, self._index)
 
 
 @helper
-def _mix(mixed: uint64, word: uint64) -> uint64:
-    mixed ^= word
-    return (mixed ^ (mixed >> uint64(31))) * _MIXER
-
-
-@helper
-def _scaled(mixed: uint64, index_size: int) -> uint64:
+def _home(keys: Words, words: int, state: int, index_size: int) -> uint64:
+    """Where the search for a key starts."""
+    mixed = keys[0, state] * _MIXER
+    for word in range(1, words):
+        mixed = (mixed ^ (mixed >> uint64(31)) ^ keys[word, state]) * _MIXER
     return (mixed >> uint64(32)) * uint64(index_size) >> uint64(32)
 
 
 @helper
-def _home(keys: Words, state: int, index_size: int) -> uint64:
-    """Where the search for a key starts."""
-    mixed = uint64(0)
-    for word in range(len(keys)):
-        mixed = _mix(mixed, keys[word, state])
-    return _scaled(mixed, index_size)
-
-
-@helper
-def _difference(a: Words, a_state: int, b: Words, b_state: int) -> uint64:
+def _differ(a: Words, a_state: int, b: Words, b_state: uint64, words: int) -> bool:
     difference = a[0, a_state] ^ b[0, b_state]
-    for word in range(1, len(a)):
+    for word in range(1, words):
         difference |= a[word, a_state] ^ b[word, b_state]
-    return difference
-
-
-@helper
-def _probe(keys: Words, index: Ints, candidates: Words, i: uint64, place: uint64) -> uint64:
-    """The first place from `place` on that holds candidate `i` or is empty."""
-    while index[place] and _difference(candidates, i, keys, uint64(index[place] - 1)):
-        place = (place + uint64(1)) & uint64(len(index) - 1)
-    return place
+    return difference != 0
 
 
 @bare_kernel
-def _find(
-    keys: Words, index: Ints, candidates: Words, origin: int, numbers: Ints, missing: Ints, scratch: Words
+def _number(
+    keys: Words, count: int, index: Ints, candidates: Words, adds: bool, homes: Ints, numbers: Ints
 ) -> int:
-    """Works through a strip of candidates in several loops, each of which starts the loads of the next.
-
-    A list grows without a branch: the entry is written in any case, and counted only if it belongs there.
-    """
-    homes, wanted, pending = scratch[0], scratch[1], scratch[2]
-    missing_count = uint64(0)
-    for first in range(0, len(numbers), _STRIP):
-        count, offset = min(_STRIP, len(numbers) - first), uint64(first)
-        _start_strip(keys, len(index), candidates, origin, first, count, numbers[first:], homes, wanted)
-        waiting = uint64(0)
-        for i in range(count):
-            pending[waiting] = i
-            waiting += uint64(wanted[i] != 0)
-        for k in range(waiting):
-            prefetch(index, homes[pending[k]])
-        for k in range(waiting):
-            number = index[homes[pending[k]]] - 1
-            numbers[offset + pending[k]] = number
-            prefetch(keys[0], number)
-        for k in range(waiting):
-            i = offset + pending[k]
-            number = numbers[i]
-            if (_difference(candidates, i, keys, uint64(max(number, 0))) != 0) & (number != _MISSING):
-                number = numbers[i] = index[_probe(keys, index, candidates, i, homes[pending[k]])] - 1
-            missing[missing_count] = i
-            missing_count += uint64(number == _MISSING)
-    return int(missing_count)
+    """Fill in the numbers, and count the keys that were absent. Those of one word get code of their own."""
+    if len(keys) == 1:
+        return _number_each(keys, 1, count, index, candidates, adds, homes, numbers)
+    return _number_each(keys, len(keys), count, index, candidates, adds, homes, numbers)
 
 
 @helper
-def _start_strip(
+def _number_each(
     keys: Words,
-    index_size: int,
-    candidates: Words,
-    origin: int,
-    first: int,
+    words: int,
     count: int,
+    index: Ints,
+    candidates: Words,
+    adds: bool,
+    homes: Ints,
     numbers: Ints,
-    homes: Words,
-    wanted: Words,
-) -> None:
-    """Hash the candidates, and number those that need no search: the unchanged and the impossible."""
-    for i in range(count):
-        homes[i] = wanted[i] = 0
-    for word in range(len(keys)):
-        new = candidates[word, first:]
-        old = keys[word, origin + first :] if origin >= 0 else new
-        for i in range(count):
-            homes[i] = _mix(homes[i], new[i])
-            wanted[i] |= new[i] ^ old[i]
-    new = candidates[0, first:]
-    for i in range(count):
-        homes[i] = _scaled(homes[i], index_size)
-        numbers[i] = origin + first + i if origin >= 0 else NO_STATE
-        wanted[i] = wanted[i] if origin >= 0 else uint64(new[i] >> uint64(VERDICT_SHIFT) != IMPOSSIBLE)
-
-
-@bare_kernel
-def _add(keys: Words, count: int, index: Ints, candidates: Words, numbers: Ints, missing: Ints) -> int:
-    for k in range(len(missing)):
-        upcoming = missing[min(k + _PREFETCH_DISTANCE, len(missing) - 1)]
-        prefetch(index, _home(candidates, uint64(upcoming), len(index)))
-        i = uint64(missing[k])
-        place = _probe(keys, index, candidates, i, _home(candidates, i, len(index)))
-        if not index[place]:
-            for word in range(len(keys)):
-                keys[word, count] = candidates[word, i]
-            count += 1
-            index[place] = count
-        numbers[i] = index[place] - 1
-    return count
+) -> int:
+    """Neighbouring states often have neighbouring children, so the next number is tried before the index."""
+    for i in range(len(numbers)):
+        homes[i] = _home(candidates, words, i, len(index))
+    for i in range(_INDEX_LEAD):
+        homes[len(numbers) + i] = 0
+    entry, absent = uint64(0), 0
+    for i in range(len(numbers)):
+        prefetch(index, uint64(homes[i + _INDEX_LEAD]))
+        prefetch(keys[0], uint64(index[homes[i + _KEY_LEAD]]))
+        if entry < uint64(count) and not _differ(candidates, i, keys, entry, words):
+            entry += _ONE
+        else:
+            place = uint64(homes[i])
+            entry = uint64(index[place])
+            while entry and _differ(candidates, i, keys, entry - _ONE, words):
+                place = (place + _ONE) & uint64(len(index) - 1)
+                entry = uint64(index[place])
+            if not entry:
+                if candidates[0, i] >> uint64(VERDICT_SHIFT) == uint64(IMPOSSIBLE):
+                    numbers[i] = NO_STATE
+                    continue
+                absent += 1
+                if adds:
+                    for word in range(words):
+                        keys[word, uint64(count)] = candidates[word, i]
+                    count += 1
+                    index[place], entry = count, uint64(count)
+        numbers[i] = entry - _ONE
+    return absent
 
 
 @bare_kernel
 def _index_all(keys: Words, count: int, index: Ints) -> None:
     for state in range(count):
-        prefetch(index, _home(keys, uint64(min(state + _PREFETCH_DISTANCE, count - 1)), len(index)))
-        place = _home(keys, uint64(state), len(index))
+        prefetch(index, _home(keys, len(keys), uint64(min(state + _INDEX_LEAD, count - 1)), len(index)))
+        place = _home(keys, len(keys), uint64(state), len(index))
         while index[place]:
-            place = (place + uint64(1)) & uint64(len(index) - 1)
+            place = (place + _ONE) & uint64(len(index) - 1)
         index[place] = state + 1

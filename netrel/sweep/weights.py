@@ -4,6 +4,7 @@ import numpy as np
 
 from netrel._arrays import Floats, Ints
 from netrel._compiled import bare_kernel
+from netrel.sweep import memory
 from netrel.sweep.engine import Tile
 from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS, Step
 
@@ -61,7 +62,7 @@ class Weights:
 
     def _reserve(self, count: int) -> None:
         if count > len(self._after):
-            larger = np.empty((2 * count, self._after.shape[1]))
+            larger = memory.empty((2 * count, self._after.shape[1]), np.float64)
             larger[: self._count] = self.current
             self._after = larger
 
