@@ -28,6 +28,19 @@ def permutations(rng: np.random.Generator, size: int, count: int) -> Ints:
     return rows
 
 
+def sorting_orders(times: Floats) -> Ints:
+    """`argsort` of each row of times, several times as fast: a time's last bits make way for its column.
+
+    Times are not negative, so they sort as their bits do. Those that agree to a dozen digits count as tied.
+    """
+    column_bits = (1 << times.shape[1].bit_length()) - 1
+    keys = times.view(np.int64) & (2**63 - 1 - column_bits)
+    keys |= np.arange(times.shape[1])
+    keys.sort(axis=1)
+    keys &= column_bits
+    return keys
+
+
 class FailureCounts:
     """The distribution of the number of failed components, and random states with a given number.
 

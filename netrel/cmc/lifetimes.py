@@ -12,6 +12,7 @@ from netrel._arrays import Floats, Ints
 from netrel._compiled import bare_kernel
 from netrel.cmc.bits import LANES, count_set, packed, unpacked
 from netrel.cmc.chunks import batches
+from netrel.cmc.draws import sorting_orders
 from netrel.cmc.moments import Moments
 from netrel.cmc.scheduler import checkpoint
 from netrel.cmc.structure import Structure
@@ -65,7 +66,7 @@ class Lifetimes:
     def _batch(self, rng: np.random.Generator, count: int) -> Lives:
         hazards = rng.standard_exponential((count, self._count))
         lives = self._times_at(hazards, np.arange(self._count))
-        order = np.argsort(lives, axis=1)
+        order = sorting_orders(lives)
         steps = np.empty(order.shape, np.int32)
         _number_backwards(order, steps)
         lifetimes, stoppers = self._stop(lives, order, steps, np.arange(count))

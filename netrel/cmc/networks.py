@@ -100,7 +100,7 @@ def _spread(
     """Spread from the source in 64 states at once. A node queues again when more of them reach it."""
     node_count = len(is_terminal)
     reached, unreached = np.empty(node_count, np.uint64), np.empty(node_count, np.uint64)
-    queue, queued = np.empty(node_count + 1, np.int32), np.empty(node_count, np.bool_)
+    queue, queued = np.empty(node_count + 1, np.uint32), np.empty(node_count, np.bool_)
     for block in range(len(blocks)):
         up = blocks[block]
         for node in range(node_count):
@@ -111,15 +111,16 @@ def _spread(
         while front != back:
             tail = queue[front]
             front, queued[tail] = front + 1 if front < node_count else 0, False
-            for arc in range(starts[tail], starts[tail + 1]):
-                head = arcs[arc, 0]
-                newly = reached[tail] & up[links[arcs[arc, 1], 2]] & unreached[head]
-                if newly:
-                    reached[head] |= newly
-                    unreached[head] ^= newly
-                    if not queued[head]:
-                        queue[back], queued[head] = head, True
-                        back = back + 1 if back < node_count else 0
+            spreading = reached[tail]
+            for arc in range(np.uint64(starts[tail]), np.uint64(starts[tail + 1])):
+                head, link = np.uint32(arcs[arc, 0]), np.uint32(arcs[arc, 1])
+                newly = spreading & up[np.uint32(links[link, 2])] & unreached[head]
+                reached[head] |= newly
+                unreached[head] ^= newly
+                # Written in any case and counted if it belongs there, since a branch would be mispredicted.
+                joins = (newly != 0) & (not queued[head])
+                queue[np.uint64(back)], queued[head] = head, queued[head] | joins
+                back = back + joins if back + joins <= node_count else 0
         connected = _ALL
         for node in range(node_count):
             if is_terminal[node]:
@@ -138,34 +139,38 @@ def _chain_by_step(steps: Ints, first_link: Ints, next_link: Ints) -> None:
 
 @helper
 def _root(parent: Ints, node: int) -> int:
-    while parent[node] != node:
-        parent[node] = parent[parent[node]]
-        node = parent[node]
-    return node
+    """Three steps up nearly always reach the root, and cost less than one mispredicted branch."""
+    root = parent[parent[parent[node]]]
+    while parent[root] != root:
+        root = parent[root]
+    parent[node] = root
+    return root
 
 
 @kernel
 def _first_joined(links: Ints, is_terminal: Bools, steps: Ints, never: int, first: Ints) -> None:
     """Add the links to a union-find forest until one tree holds all the terminals."""
     node_count = len(is_terminal)
-    parent, has_terminal = np.empty(node_count, np.int32), np.empty(node_count, np.bool_)
+    parent, sizes = np.empty(node_count, np.uint32), np.empty(node_count, np.uint32)
+    has_terminal = np.empty(node_count, np.bool_)
     first_link, next_link = np.empty(never + 1, np.int32), np.empty(len(links), np.int32)
     for sample in range(len(steps)):
         _chain_by_step(steps[sample], first_link, next_link)
         apart = -1
         for node in range(node_count):
-            parent[node], has_terminal[node] = node, is_terminal[node]
+            parent[node], sizes[node], has_terminal[node] = node, 1, is_terminal[node]
             apart += is_terminal[node]
         step = -1
         while apart and step < never:
             step += 1
             link = first_link[step]
             while link != _END:
-                a, b = _root(parent, links[link, 0]), _root(parent, links[link, 1])
-                a, b = min(a, b), max(a, b)
+                a, b = _root(parent, np.uint32(links[link, 0])), _root(parent, np.uint32(links[link, 1]))
                 apart -= (a != b) & has_terminal[a] & has_terminal[b]
-                has_terminal[a] |= has_terminal[b]
-                parent[b] = a
+                root = a if sizes[a] > sizes[b] else b
+                sizes[root] = sizes[a] + sizes[b] * (a != b)
+                has_terminal[root] = has_terminal[a] | has_terminal[b]
+                parent[a] = parent[b] = root
                 link = next_link[link]
         first[sample] = max(step, 0)
 

@@ -22,6 +22,7 @@ import numpy as np
 from netrel._arrays import Bools, Floats, Ints
 from netrel._compiled import bare_kernel
 from netrel.cmc.chunks import batches
+from netrel.cmc.draws import sorting_orders
 from netrel.cmc.measurement import Measurement
 from netrel.cmc.moments import Moments
 from netrel.cmc.scheduler import checkpoint
@@ -70,7 +71,7 @@ class RareEvent(ABC):
 
     def _orders(self, rng: np.random.Generator, count: int) -> Ints:
         with np.errstate(divide="ignore", over="ignore"):
-            return np.argsort(rng.standard_exponential((count, len(self._rates))) / self._rates, axis=1)
+            return sorting_orders(rng.standard_exponential((count, len(self._rates))) / self._rates)
 
 
 class AnyRareEvent(RareEvent):

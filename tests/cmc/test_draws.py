@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from netrel.cmc.bits import count_set, unpacked
-from netrel.cmc.draws import FailureCounts, independent_states, permutations
+from netrel.cmc.draws import FailureCounts, independent_states, permutations, sorting_orders
 from netrel.cmc.measurement import of_counts
 
 
@@ -35,3 +35,9 @@ def test_the_interval_of_a_count_is_close_to_clopper_and_pearson_s(failures):
     exact = stats.binomtest(failures, 1000).proportion_ci(0.95)
     low, high = of_counts(failures, 1000).q_interval(0.95)
     assert [low, high, 1 - low, 1 - high] == pytest.approx([*exact, 1 - exact.low, 1 - exact.high], rel=0.02)
+
+
+def test_sorting_orders_equal_a_stable_argsort():
+    times = np.random.default_rng(0).exponential(size=(20, 300))
+    times[:, [3, 200]], times[:, [7, 256]], times[:, 9] = np.inf, 0.0, -0.0
+    assert (sorting_orders(times) == np.argsort(times, axis=1, kind="stable")).all()
