@@ -1,5 +1,7 @@
 """The `netrel` command."""
 
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,6 +16,8 @@ BAD_INPUT, TOO_LARGE = 2, 3
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command and exit. An error is one message on standard error, never a traceback."""
+    if arguments is None:
+        _spare_the_garbage_collector()
     from netrel.cli.commands import app
 
     if hasattr(sys.stdout, "reconfigure"):
@@ -26,6 +30,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         except NetrelError as error:
             print(f"netrel: {error}", file=sys.stderr)
             sys.exit(BAD_INPUT if isinstance(error, InputError) else TOO_LARGE)
+
+
+def _spare_the_garbage_collector() -> None:
+    """Its searches through the imported libraries, while they load and at exit, are a quarter of a run."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
 
 
 def _show_warning(message: Warning | str, *_details: Any, **_more: Any) -> None:
