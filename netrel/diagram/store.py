@@ -25,7 +25,8 @@ BRANCHING = 6
 _LEVEL, _LOW, _HIGH, _NEXT = 0, 1, 2, 3
 _UNKNOWN = -1
 _STEPS_AT_ONCE = 2**20
-_BYTES_PER_NODE = 16 + 4 + 4
+_STEPS_PER_MEMO_ROW = 8
+_BYTES_PER_NODE, _BYTES_PER_MEMO_ROW = 16 + 4, 16
 _COUNT, _INSTRUCTION, _DEPTH = 0, 1, 2
 
 
@@ -36,6 +37,7 @@ class Store:
         self._nodes = np.array([[len(order), FALSE, FALSE, 0], [len(order), TRUE, TRUE, 0]], np.int32)
         self._progress = np.array([2, 0, 0])
         self._stack = np.empty((len(order) + 2, 4), np.int32)
+        self._memo, self._steps = np.zeros((0, 4), np.int32), 0
         self._grow(1024 + 4 * len(order))
 
     @property
@@ -57,7 +59,11 @@ class Store:
             self._budget.check_time()
             if self.node_count + len(self._stack) >= len(self._nodes):
                 self._grow(2 * len(self._nodes))
-            _run(program, registers, self._nodes, self._chains, self._memo, self._stack, self._progress)
+            # Much work may make few nodes. A memo that is too small for it makes the time exponential.
+            if self._steps > _STEPS_PER_MEMO_ROW * len(self._memo):
+                self._renew_memo(2 * len(self._memo))
+            arrays = self._nodes, self._chains, self._memo, self._stack, self._progress
+            self._steps += _run(program, registers, *arrays)
         return registers
 
     def apply(self, operation: int, a: int, b: int) -> int:
@@ -86,11 +92,20 @@ class Store:
 
     def _grow(self, capacity: int) -> None:
         capacity = 1 << (capacity - 1).bit_length()
-        self._budget.check_memory(capacity * _BYTES_PER_NODE + self._nodes.nbytes, "the decision diagram")
-        self._chains, self._memo = np.zeros(capacity, np.int32), np.zeros((capacity // 4, 4), np.int32)
+        self._check_room(capacity * _BYTES_PER_NODE + self._memo.nbytes)
+        self._chains = np.zeros(capacity, np.int32)
         old, self._nodes = self._nodes, np.empty((capacity, 4), np.int32)
         self._nodes[: self.node_count] = old[: self.node_count]
         _chain_all(self._nodes, self.node_count, self._chains)
+        if len(self._memo) < capacity // 4:
+            self._renew_memo(capacity // 4)
+
+    def _renew_memo(self, rows: int) -> None:
+        self._check_room(rows * _BYTES_PER_MEMO_ROW + self._chains.nbytes)
+        self._memo, self._steps = np.zeros((rows, 4), np.int32), 0
+
+    def _check_room(self, size: int) -> None:
+        self._budget.check_memory(size + self._nodes.nbytes, "the decision diagram")
 
 
 def instructions(operation: int, a: Ints | int, b: Ints | int, level: Ints | int = 0) -> Ints:
@@ -145,17 +160,17 @@ def _node(nodes: Ints, chains: Ints, progress: Ints, level: int, low: int, high:
 @bare_kernel
 def _run(
     program: Ints, registers: Ints, nodes: Ints, chains: Ints, memo: Ints, stack: Ints, progress: Ints
-) -> None:
-    """Work for a while, and leave in `progress` and `stack` where to go on.
+) -> int:
+    """Work for a while, leave in `progress` and `stack` where to go on, and return the steps taken.
 
     A frame of the stack is two operands, their top level, and the result for their low children once known.
     `memo` remembers some recent results, as (operation, a, b, result).
     """
     first_result = len(registers) - len(program)
     counter, depth = progress[_INSTRUCTION], progress[_DEPTH]
-    for _ in range(_STEPS_AT_ONCE):
-        if counter == len(program) or progress[_COUNT] + len(stack) >= len(nodes):
-            break
+    steps = 0
+    while steps < _STEPS_AT_ONCE and counter < len(program) and progress[_COUNT] + len(stack) < len(nodes):
+        steps += 1
         operation = program[counter, 0]
         of_family = operation >= WITHOUT
         if depth == 0:
@@ -191,6 +206,7 @@ def _run(
             registers[first_result + counter] = result
             counter += 1
     progress[_INSTRUCTION], progress[_DEPTH] = counter, depth
+    return steps
 
 
 @bare_kernel

@@ -92,3 +92,9 @@ def test_small_and_likely_cuts_are_those_of_the_whole_family(seed):
 def test_small_cuts_of_a_network_too_wide_for_a_whole_diagram():
     network = netrel.Network(generated_graph("grid 25"))
     assert Counter(map(len, netrel.minimal_cut_sets(network, max_size=3))) == {2: 4, 3: 4 * 23 + 8}
+
+
+def test_a_small_family_that_takes_many_operations():
+    graph = nx.grid_2d_graph(8, 8)
+    spanning_trees = netrel.count_minimal_path_sets(netrel.Network(graph))
+    assert spanning_trees == pytest.approx(np.linalg.det(nx.laplacian_matrix(graph).toarray()[1:, 1:]))
