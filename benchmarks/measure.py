@@ -13,7 +13,7 @@ import networkx as nx
 
 T = TypeVar("T")
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-_MOST_MEMORY = 8 * 2**30
+_MOST_MEMORY = 4 * 2**30
 
 
 def best_time(work: Callable[[], T], repeats: int = 3, patience: float = 5.0) -> tuple[float, T]:
