@@ -6,6 +6,7 @@ from netrel._arrays import Bools, Ints, Words
 from netrel._compiled import helper, kernel
 from netrel.cmc.bits import LANES
 from netrel.cmc.bridges import mark_critical
+from netrel.cmc.joining import first_joined, links_needed
 from netrel.cmc.structure import Structure
 from netrel.systems.topology import PERFECT, Topology
 
@@ -46,15 +47,20 @@ class NetworkStructure(Structure):
     def first_working(self, steps: Ints, never: int) -> Ints:
         topology, (node_variable, is_terminal) = self.topology, self._nodes
         link_steps = steps if self._links_are_variables else self._link_steps(steps)
-        first = np.empty(len(steps), np.int32)
         if topology.directed:
+            first = np.empty(len(steps), np.int32)
             arcs = (self._arcs, self._starts, topology.one_way, topology.source)
             _first_reached(self._links, *arcs, is_terminal, link_steps, never, first)
         else:
-            _first_joined(self._links, is_terminal, link_steps, never, first)
+            first = first_joined(self._links, is_terminal, link_steps, never)
         # Every other terminal's own step is among those of its links.
         source = node_variable[topology.source]
         return first if source == PERFECT else np.maximum(first, steps[:, source])
+
+    def needed_at_random(self, permutations: Ints) -> Ints:
+        if self.is_plain:
+            return links_needed(self._links, self._nodes[1], permutations)
+        return super().needed_at_random(permutations)
 
     def critical(self, blocks: Words) -> Words:
         if not self._searches_for_bridges:
@@ -135,44 +141,6 @@ def _chain_by_step(steps: Ints, first_link: Ints, next_link: Ints) -> None:
         first_link[step] = _END
     for link in range(len(steps)):
         next_link[link], first_link[steps[link]] = first_link[steps[link]], link
-
-
-@helper
-def _root(parent: Ints, node: int) -> int:
-    """Three steps up nearly always reach the root, and cost less than one mispredicted branch."""
-    root = parent[parent[parent[node]]]
-    while parent[root] != root:
-        root = parent[root]
-    parent[node] = root
-    return root
-
-
-@kernel
-def _first_joined(links: Ints, is_terminal: Bools, steps: Ints, never: int, first: Ints) -> None:
-    """Add the links to a union-find forest until one tree holds all the terminals."""
-    node_count = len(is_terminal)
-    parent, sizes = np.empty(node_count, np.uint32), np.empty(node_count, np.uint32)
-    has_terminal = np.empty(node_count, np.bool_)
-    first_link, next_link = np.empty(never + 1, np.int32), np.empty(len(links), np.int32)
-    for sample in range(len(steps)):
-        _chain_by_step(steps[sample], first_link, next_link)
-        apart = -1
-        for node in range(node_count):
-            parent[node], sizes[node], has_terminal[node] = node, 1, is_terminal[node]
-            apart += is_terminal[node]
-        step = -1
-        while apart and step < never:
-            step += 1
-            link = first_link[step]
-            while link != _END:
-                a, b = _root(parent, np.uint32(links[link, 0])), _root(parent, np.uint32(links[link, 1]))
-                apart -= (a != b) & has_terminal[a] & has_terminal[b]
-                root = a if sizes[a] > sizes[b] else b
-                sizes[root] = sizes[a] + sizes[b] * (a != b)
-                has_terminal[root] = has_terminal[a] | has_terminal[b]
-                parent[a] = parent[b] = root
-                link = next_link[link]
-        first[sample] = max(step, 0)
 
 
 @kernel

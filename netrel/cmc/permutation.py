@@ -30,7 +30,7 @@ class Permutations:
         never = self.component_count + 1
         tally = np.zeros(never + 1, np.int64)
         for size in batches(count, max(self.component_count, self.structure.size // 8)):
-            needed = self.structure.first_working(permutations(rng, self.component_count, size), never)
+            needed = self.structure.needed_at_random(permutations(rng, self.component_count, size))
             tally += np.bincount(needed, minlength=never + 1)
         return tally
 

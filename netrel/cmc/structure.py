@@ -1,4 +1,4 @@
-"""The three questions that a simulation asks of a system, each about many samples at once."""
+"""The questions that a simulation asks of a system, each about many samples at once."""
 
 from abc import ABC, abstractmethod
 
@@ -25,6 +25,14 @@ class Structure(ABC):
         `steps` has a row for each sample and holds 32-bit numbers from 0 to `never`, which may be tied. The
         answer is 0 for a system that always works, and `never` for one that never does.
         """
+
+    def needed_at_random(self, permutations: Ints) -> Ints:
+        """How many components it takes, mended in a random order; one more than all if that is not enough.
+
+        Each row holds 1 to n. It may be read as each component's step or as each step's component, whichever
+        is faster, since the inverse of a random permutation is one too.
+        """
+        return self.first_working(permutations, permutations.shape[1] + 1)
 
     def critical(self, blocks: Words) -> Words:
         """Blocks that say, for each component, in which states changing it would change the system."""

@@ -1,3 +1,5 @@
+import itertools
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -45,6 +47,13 @@ def test_first_working_is_the_first_step_at_which_the_formula_works(system, neve
     up = (steps.T[:, None, :] <= np.arange(never)[:, None]).reshape(len(steps.T), never * 30)
     failing_steps = (~works_in(system._formula, up)).reshape(never, 30).sum(axis=0)
     assert (structure_of(system).first_working(steps, never) == failing_steps).all()
+
+
+@given(networks().filter(lambda network: len(network.components) <= 7))
+def test_reading_permutations_either_way_gives_the_same_distribution(network):
+    structure, count = structure_of(network), len(network.components)
+    every = np.array(list(itertools.permutations(range(1, count + 1))), np.int32)
+    assert sorted(structure.needed_at_random(every)) == sorted(structure.first_working(every, count + 1))
 
 
 @pytest.mark.parametrize("terminals", [None, [0, 39], [3, 9, 20, 31], [5]])
