@@ -65,8 +65,6 @@ def other_rows() -> Iterator[list[Any]]:
         "grid 12, corners": (grid(12), 0.1, {"terminals": [0, 143]}),
         "grid 15, all nodes": (grid(15), 0.1, {}),
         "complete 15, all nodes": (nx.complete_graph(15), 0.1, {}),
-        "chain of 10,000 links, ends": (nx.path_graph(10_001), 1e-6, {"terminals": [0, 10_000]}),
-        "chain of 100,000 links, ends": (nx.path_graph(100_001), 1e-6, {"terminals": [0, 100_000]}),
         "grid 60, all nodes": (grid(60), 0.1, {}),
     }
     if has_shared():
@@ -89,6 +87,15 @@ def bounds_rows() -> Iterator[list[Any]]:
         yield [name, q, tolerance, seconds, f"{found.q_lower:.11g} to {found.q_upper:.11g}", found.stopped_by]
 
 
+def chain_rows() -> Iterator[list[Any]]:
+    for name, arranged in (("in order", nx.Graph), ("shuffled", shuffled)):
+        short, long = (
+            isolated(exact, arranged(nx.path_graph(links + 1)), 1e-6, {"terminals": [0, links]})[0]
+            for links in (10_000, 100_000)
+        )
+        yield [name, short, long, long / short]
+
+
 def thread_row() -> list[Any]:
     graph, times = shuffled(grid(13)), {1: float("inf"), 2: float("inf")}
     for workers in [1, 2] * 8:
@@ -101,4 +108,5 @@ if __name__ == "__main__":
     print_table(["Threads", "One (s)", "Two (s)", "Times faster"], [thread_row()])
     print_table(["All nodes", "netrel (s)", "Peak MB", "Error of Q", "Graphillion (s)"], all_terminal_rows())
     print_table(["Case", "netrel (s)", "Peak MB", "Q"], other_rows())
+    print_table(["Chain", "10,000 links (s)", "100,000 links (s)", "Growth"], chain_rows())
     print_table(["Bounds", "q", "Tolerance", "Seconds", "Q", "Stopped by"], bounds_rows())

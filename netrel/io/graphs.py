@@ -1,14 +1,12 @@
 """`read_graph`: the choice of a reader for the user's file."""
 
-import gc
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePath
 
 import networkx as nx
 
+from netrel._collector import collector_paused
 from netrel.io.delimited import checked_delimiter, split_rows
 from netrel.io.files import FilePath, decode, file_error, option, read_bytes
 from netrel.io.gexf import read_gexf
@@ -104,7 +102,7 @@ def read_graph(
     delimiter = checked_delimiter(path, delimiter)
     format, text = _format_and_text(path, data, format, encoding)
     _refuse_idle_keywords(path, format, {**vars(options), "delimiter": delimiter, "sheet": sheet})
-    with _collector_paused():
+    with collector_paused():
         if format == "xlsx":
             listing = read_link_table(read_sheet(path, data, sheet), options)
         elif format in ("csv", "edgelist"):
@@ -168,15 +166,3 @@ def _read_document(path: FilePath, format: str, text: str) -> Listing:
         return read_gexf(path, root)
     hint = "; netrel.read_fault_tree reads it" if root.tag == "opsa-mef" else ""
     raise file_error(path, root.line, f"the XML is <{root.tag}>, which is neither GraphML nor GEXF{hint}")
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of containers and no cycles; searching them for some doubles the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netrel._collector import collector_paused
 from netrel.reductions.blocks import needed_blocks
 from netrel.reductions.steps import DEGREE_TWO, PARALLEL, SERIES, Reduction
 from netrel.systems.topology import PERFECT, Topology
@@ -15,6 +16,7 @@ _OUT, _BOTH, _IN = 1, 0, -1
 _DIRECTED_ROUNDS = 8
 
 
+@collector_paused()
 def reduce(topology: Topology) -> Reduction:
     """Simplify a network whose variables are 0, 1, 2, ..., without looking at any probability."""
     record = _Record(len(topology.variables))

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netrel._collector import collector_paused
 from netrel.errors import InputError
 from netrel.systems.base import Attributes, System, as_names, near_matches
 from netrel.systems.formula import Formula, Gate, Kind
@@ -52,6 +53,7 @@ class Network(System):
     False
     """
 
+    @collector_paused()
     def __init__(
         self,
         graph: nx.Graph,
