@@ -21,7 +21,7 @@ def read_sheet(path: FilePath, data: bytes, sheet: str | int | None) -> Table:
         import openpyxl
     except ImportError:
         raise file_error(
-            path, None, "reading a workbook needs openpyxl: pip install 'netrel[xlsx]'"
+            path, None, "reading a workbook needs the extra netrel[xlsx]: pip install openpyxl"
         ) from None
     try:
         _check_archive(path, data)
