@@ -1,6 +1,7 @@
 """From a table with a row for each link to the nodes and links that it lists."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
@@ -173,8 +174,8 @@ def _warn_of_odd_names(body: Table, names: list[str]) -> None:
         )
     first_spelling: dict[str, str] = {}
     for name in names:
-        folded = name.lower().removesuffix(".0").replace("  ", " ")
-        twin = first_spelling.setdefault(folded, name)
+        folded = unicodedata.normalize("NFKC", name).lower().replace("  ", " ")
+        twin = first_spelling.setdefault(folded.removesuffix(".0").rstrip(".,;"), name)
         if twin is not name and max(len(name), len(twin)) > _SHORT_NAME:
             problem = f"{twin!r} and {name!r} are two nodes; if they are one, spell them alike"
             warn(located(body.path, None, problem))

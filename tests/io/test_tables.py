@@ -155,6 +155,8 @@ def test_refusals(tmp_path, text, message):
         ("from,to\nS,Depot\ndepot,T", "'Depot' and 'depot'", 2),
         ("from,to\n1,2.0\n2,3.0", "'2.0' and '2'", 2),
         ('from,to\nS,"A\nA,T"\n', "line break", 1),
+        ("from,to\nS,Mill\nMill.,T\n", "'Mill' and 'Mill.'", 2),
+        ("from,to\nS,Mill\n\uff2dill,T\n", "spell them alike", 2),
     ],
 )
 def test_doubts_get_a_warning(tmp_path, text, message, link_count):
