@@ -1,4 +1,4 @@
-"""Names for the array types that pass between the layers."""
+"""Names for the array types that pass between the layers, and the last touch to a pair of them."""
 
 from typing import Any
 
@@ -9,3 +9,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Words = NDArray[np.uint64]
 Bools = NDArray[np.bool_]
+
+
+def polished(r: Floats | float, q: Floats | float) -> tuple[Floats, Floats]:
+    """Take the larger of R and Q from the smaller, whose sum has rounded away less."""
+    return np.where(q < r, 1 - q, r), np.where(r < q, 1 - r, q)

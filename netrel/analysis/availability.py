@@ -6,9 +6,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from netrel._arrays import polished
 from netrel._budget import Budget, Limits
 from netrel.analysis.engines import evaluator_for
-from netrel.analysis.evaluator import polished
 from netrel.systems.base import System, require_system
 from netrel.systems.numbers import as_times, shaped_like
 from netrel.systems.repair import HOURS_PER_YEAR, resolve_repairs

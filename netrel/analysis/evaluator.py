@@ -2,8 +2,6 @@
 
 from typing import Protocol
 
-import numpy as np
-
 from netrel._arrays import Floats
 from netrel._budget import Budget
 
@@ -19,8 +17,3 @@ class Evaluator(Protocol):
 
     def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
         """R, Q, and the derivative of R by each component's p, which is shaped like `p`."""
-
-
-def polished(r: Floats, q: Floats) -> tuple[Floats, Floats]:
-    """Take the larger of R and Q from the smaller, whose sum has rounded away less."""
-    return np.where(q < r, 1 - q, r), np.where(r < q, 1 - r, q)

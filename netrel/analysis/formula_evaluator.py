@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, polished
 from netrel._budget import Budget
 from netrel.analysis.convolution import convolution_length, convolve
-from netrel.analysis.evaluator import Evaluator, polished
+from netrel.analysis.evaluator import Evaluator
 from netrel.analysis.network_evaluator import NetworkEvaluator
 from netrel.diagram.build import formula_diagram
 from netrel.diagram.modules import modules_of

@@ -5,10 +5,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, polished
 from netrel._budget import Budget, Limits
 from netrel.analysis.engines import evaluator_for
-from netrel.analysis.evaluator import polished
 from netrel.analysis.quadrature import integrate, landmarks, power_tail
 from netrel.errors import InputError, warn
 from netrel.systems.base import System, require_system

@@ -6,9 +6,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, polished
 from netrel._budget import Budget, Limits
-from netrel.analysis.evaluator import polished
 from netrel.analysis.methods import Values, solver_for
 from netrel.cmc.scheduler import check_executor, run_jobs
 from netrel.errors import InputError

@@ -7,9 +7,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, polished
 from netrel._budget import Budget, Limits
-from netrel.analysis.evaluator import polished
 from netrel.analysis.network_evaluator import NetworkEvaluator
 from netrel.cmc.scheduler import run_jobs
 from netrel.errors import InputError

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, polished
 from netrel._budget import Budget
 from netrel.errors import InputError
 from netrel.factoring.graph import NONE, Case, Records, empty_graph
@@ -53,7 +53,8 @@ class Search:
 
     @property
     def values(self) -> tuple[float, float]:
-        return polished(float(self.stack.frames[0]["p"]), float(self.stack.frames[0]["q"]))
+        r, q = polished(self.stack.frames[0]["p"], self.stack.frames[0]["q"])
+        return float(r), float(q)
 
     def step(self) -> Records:
         """Open or close one subproblem, and return the journal's lines for that."""
@@ -89,11 +90,6 @@ class Search:
 def values(topology: Topology, p: Floats, q: Floats, budget: Budget) -> tuple[float, float]:
     """R and Q by factoring with all reductions. `p` and `q` have an entry for each variable."""
     return Search(topology, p, q, budget).run().values
-
-
-def polished(p: float, q: float) -> tuple[float, float]:
-    """Take the larger of two complements from the smaller, whose sum has rounded away less."""
-    return (1 - q, q) if q < p else (p, 1 - p)
 
 
 def require_undirected(topology: Topology) -> None:
