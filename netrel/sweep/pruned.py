@@ -1,19 +1,16 @@
-"""A sweep along a path that keeps only some of its states, for networks that are too wide for all."""
+"""A sweep along a path that keeps only its heaviest states, for networks that are too wide for all."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from netrel._arrays import Floats, Ints
+from netrel._arrays import Floats
 from netrel._budget import Budget
 from netrel.sweep.crew import Crew
 from netrel.sweep.engine import Engine
 from netrel.sweep.steps import UNDECIDED, Step, verdicts
 from netrel.sweep.weights import Weights
-
-Thinning = Callable[[Floats, int], tuple[Ints, Floats]]
-"""From the weights of the undecided states and how many may stay, to those that do and their new weights."""
 
 _OVERFLOW = 1.5
 """Thinning rebuilds the table, so it waits until there are this many times too many states."""
@@ -26,14 +23,7 @@ class Pruned(NamedTuple):
     """The weight of the states that were let go, whose fate is unknown."""
 
 
-def heaviest(weights: Floats, count: int) -> tuple[Ints, Floats]:
-    kept = np.sort(np.argpartition(weights, -count)[-count:])
-    return kept, weights[kept]
-
-
-def pruned_sweep(
-    steps: Sequence[Step], p: Floats, q: Floats, width: int, budget: Budget, thin: Thinning = heaviest
-) -> Pruned:
+def pruned_sweep(steps: Sequence[Step], p: Floats, q: Floats, width: int, budget: Budget) -> Pruned:
     """Sweep with about `width` states. `p` and `q` are one-dimensional, and the steps are those of a path."""
     weights, dropped = Weights(p[:, None], q[:, None]), 0.0
     with Crew(budget.workers) as crew, budget.progress(len(steps), f"sweep of {width:,} states") as done:
@@ -45,8 +35,7 @@ def pruned_sweep(
                 states, current = engine.tables[-1].states, weights.current[:, 0]
                 keep = verdicts(states) != UNDECIDED
                 undecided = np.flatnonzero(~keep)
-                chosen, new_weights = thin(current[undecided], width)
-                keep[undecided[chosen]], current[undecided[chosen]] = True, new_weights
+                keep[undecided[np.argpartition(current[undecided], -width)[-width:]]] = True
                 dropped += float(current[~keep].sum())
                 kept = np.flatnonzero(keep)
                 engine.tables[-1], weights.current = engine.tables[-1].only(kept), current[kept, None]
