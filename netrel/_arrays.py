@@ -1,4 +1,4 @@
-"""Names for the array types that pass between the layers, and the last touch to a pair of them."""
+"""Names for the array types that pass between the layers, and what every engine does with scenarios."""
 
 from typing import Any
 
@@ -14,3 +14,9 @@ Bools = NDArray[np.bool_]
 def polished(r: Floats | float, q: Floats | float) -> tuple[Floats, Floats]:
     """Take the larger of R and Q from the smaller, whose sum has rounded away less."""
     return np.where(q < r, 1 - q, r), np.where(r < q, 1 - r, q)
+
+
+def lane_batches(count: int, most: float) -> list[slice]:
+    """Cut `count` scenarios into slices of at most `most`, but at least one each."""
+    size = max(1, int(min(most, count)))
+    return [slice(start, start + size) for start in range(0, count, size)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, lane_batches
 from netrel._budget import Budget
 from netrel.systems.formula import Gate
 
@@ -20,8 +20,7 @@ def convolve(gate: Gate, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, 
     counts_working = length == gate.threshold
     counted, uncounted = (p, q) if counts_working else (q, p)
     reached, short = np.empty((2, p.shape[1]))
-    size = max(1, _MOST_ENTRIES // max(length, 1))
-    for lanes in (slice(start, start + size) for start in range(0, p.shape[1], size)):
+    for lanes in lane_batches(p.shape[1], _MOST_ENTRIES // max(length, 1)):
         reached[lanes], short[lanes] = _reaching(
             gate.weights, length, counted[:, lanes], uncounted[:, lanes], budget
         )

@@ -6,8 +6,7 @@ The inputs of a gate may share components, so they are not independent; but they
 import numpy as np
 
 from netrel._arrays import Floats
-from netrel.analysis.set_bounds import ANYTHING, Interval, Pair
-from netrel.reductions.steps import in_series
+from netrel.analysis.set_bounds import ANYTHING, Interval, Pair, all_happen
 from netrel.systems.formula import Formula, Gate, Kind
 
 
@@ -34,7 +33,4 @@ def _at_least(gate: Gate, needed: int, chances: Floats, others: Floats) -> Pair:
             weight += gate.weights[position]
     if weight < needed:
         return 0.0, 1.0
-    all_happen, not_all = in_series(
-        np.append(chances[chosen], 1)[:, None], np.append(others[chosen], 0)[:, None]
-    )
-    return float(all_happen[0]), float(not_all[0])
+    return all_happen(chances[chosen], others[chosen])

@@ -43,8 +43,7 @@ class Ageing:
 
     @property
     def never_fails(self) -> bool:
-        lasting = np.array([law.never_fails for law in self.laws.laws], bool)[self.laws.law_of]
-        return self._system._formula.works(lasting.tolist())
+        return self._system._formula.works(self.laws.never_failing)
 
     @property
     def never_works(self) -> bool:

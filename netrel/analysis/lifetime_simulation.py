@@ -84,7 +84,7 @@ def simulate_lifetimes(
     laws, total = resolve_laws(system, lifetimes), checked_count(runs, "runs")
     times = np.zeros(0) if t is None else as_times(t)
     is_endless = has_infinite_mean(structure, laws)
-    lasting = [laws.laws[law].never_fails for law in laws.law_of]
+    lasting = laws.never_failing
     stops = system._formula.works([True] * len(lasting)) and not system._formula.works(lasting)
     measures = _measures(importance, t is not None, stops, is_endless)
 

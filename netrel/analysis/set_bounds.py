@@ -47,7 +47,7 @@ def named_bounds(system: System, method: str, p: Floats, q: Floats, budget: Budg
         if system.works(()) or not system.works(system.components):
             certain = (1.0, 0.0) if system.works(()) else (0.0, 1.0)
             return Interval(certain, certain)
-        return Interval(_all_of(p, q), _all_of(q, p)[::-1])
+        return Interval(all_happen(p, q), all_happen(q, p)[::-1])
     paths, cuts = path_family(system, budget), cut_family(system, budget)
     if method == "path-cut":
         return Interval(_likeliest(paths, p, q), _likeliest(cuts, q, p)[::-1])
@@ -98,19 +98,19 @@ def joint_bounds(system: System, method: str, up: Bools, chances: Floats, budget
         elif method == "first-order":
             sides.append(_capped(complete_chances.sum()))
         else:
-            sides.append(_all_of(other_chances, complete_chances)[::-1])
+            sides.append(all_happen(other_chances, complete_chances)[::-1])
     from_paths, from_cuts = sides[0], sides[1][::-1]
     return Interval(from_paths, from_cuts) if method == "path-cut" else Interval(from_cuts, from_paths)
 
 
-def _all_of(chances: Floats, others: Floats) -> Pair:
+def all_happen(chances: Floats, others: Floats) -> Pair:
     complete, incomplete = in_series(np.append(chances, 1.0)[:, None], np.append(others, 0.0)[:, None])
     return float(complete[0]), float(incomplete[0])
 
 
 def _likeliest(family: Family, chances: Floats, others: Floats) -> Pair:
     members = next(family.heaviest_first(chances), None)
-    return (0.0, 1.0) if members is None else _all_of(chances[members], others[members])
+    return (0.0, 1.0) if members is None else all_happen(chances[members], others[members])
 
 
 def _sum_of_sets(family: Family, chances: Floats, others: Floats) -> Pair:
@@ -132,7 +132,7 @@ def _as_if_independent(family: Family, chances: Floats, others: Floats) -> Pair:
     """
     powers = np.arange(1, _POWERS + 1)
     exponent = sum(family.sum_of_products(chances**power) / power for power in powers.tolist())
-    likeliest = (_all_of(chances[members], others[members]) for members in family.heaviest_first(chances))
+    likeliest = (all_happen(chances[members], others[members]) for members in family.heaviest_first(chances))
     for complete, incomplete in islice(takewhile(lambda pair: pair[0] > 0.5, likeliest), _ENOUGH_HEAVY_SETS):
         exponent += (
             -math.log(incomplete) - float((complete**powers / powers).sum()) if incomplete else math.inf

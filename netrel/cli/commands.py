@@ -34,6 +34,7 @@ Csv = Annotated[bool, Option("--csv", help="Print CSV.")]
 Output = Annotated[
     Path | None, Option("-o", "--output", help="Write to this file; .csv and .json set the form.")
 ]
+Method = Annotated[str, Option(metavar="NAME", help="An exact method, such as sweep or factoring.")]
 Seed = Annotated[int, Option(min=0, help="For a Monte Carlo estimate.")]
 
 _ENDS = ("from", "to", "key", "node")
@@ -61,9 +62,7 @@ def _command(command: Callable[..., None]) -> None:
 @_command
 def reliability(
     study: Study,
-    method: Annotated[
-        str, Option(metavar="NAME", help="An exact method, such as sweep or factoring.")
-    ] = "auto",
+    method: Method = "auto",
     exact: Annotated[bool, Option("--exact", help="Fail rather than give bounds or an estimate.")] = False,
     seed: Seed = 0,
     json: Json = False,
@@ -193,9 +192,7 @@ def availability(study: Study, json: Json = False, csv: Csv = False, output: Out
 def report(
     study: Study,
     output: Annotated[Path, Option("-o", "--output", help="The HTML page to write.")] = Path("report.html"),
-    method: Annotated[
-        str, Option(metavar="NAME", help="An exact method, such as sweep or factoring.")
-    ] = "auto",
+    method: Method = "auto",
     seed: Seed = 0,
 ) -> None:
     """One self-contained page: the answer, a picture, and what to fix first."""

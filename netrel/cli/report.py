@@ -52,7 +52,7 @@ def _content(study: Study, method: str, seed: int) -> dict[str, Any]:
             left_out.append(title)
             return None
 
-    origin = _origin(study)
+    origin = _origin(study, parts)
     birnbaum = section(
         "the links to fix first", lambda: netrel.importance(network, q=study.q, **limits), not parts
     )
@@ -102,14 +102,14 @@ def _top(values: dict[Hashable, float]) -> list[Hashable]:
     return sorted((name for name in values if values[name] > 0), key=lambda name: -values[name])[:_ROWS]
 
 
-def _origin(study: Study) -> Hashable:
+def _origin(study: Study, parts: list[list[Hashable]]) -> Hashable:
     """What a node is cut off from: the source, else the first terminal, else the node with the most links."""
     network = study.network
     if network.source is not None:
         return network.source
     if len(network.terminals) < len(network.nodes):
         return network.terminals[0]
-    return max(next(iter(parts_apart(study)), network.nodes), key=study.graph.degree)
+    return max(parts[0] if parts else network.nodes, key=study.graph.degree)
 
 
 def _picture(study: Study, shares: dict[Hashable, float]) -> str:

@@ -48,10 +48,9 @@ class GateRun:
 def _operation(gate: Gate) -> int:
     if gate.kind is not Kind.THRESHOLD:
         return {Kind.CONSECUTIVE: _CONSECUTIVE, Kind.NOT: _NOT, Kind.XOR: _XOR}[gate.kind]
-    lightest, total = min(gate.weights, default=0), sum(gate.weights)
-    if total - lightest < gate.threshold <= total:
-        return _ALL_OF
-    return _ANY_OF if 0 < gate.threshold <= lightest else _THRESHOLD
+    if gate.inputs and (gate.is_series or gate.is_parallel):
+        return _ALL_OF if gate.is_series else _ANY_OF
+    return _THRESHOLD
 
 
 @kernel

@@ -138,10 +138,7 @@ def _network_plan(topology: Topology, p: Floats, q: Floats, method: str, samples
     topology = without_certainties(topology, q == 0, p == 0)
     reduction = reduce(topology.renumbered())
     p, q = reduction.replay(p[topology.variables, None], q[topology.variables, None])
-    reachable = float(reduction.connected)
-    factors = in_series(
-        np.vstack([p[reduction.factors], [reachable]]), np.vstack([q[reduction.factors], [1 - reachable]])
-    )
+    factors = in_series(*reduction.series_parts(p, q, solved=[]))
     plans = [Plan("", Measurement(*(float(value[0]) for value in factors)))]
     for core in reduction.cores if plans[0].known.r else ():
         rows, network = core.variables, core.renumbered()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netrel._arrays import Floats, Ints
+from netrel._arrays import Floats, Ints, lane_batches
 from netrel._budget import Budget
 from netrel._compiled import add_product, bare_kernel
 from netrel.diagram.diagram import FALSE, TRUE, Diagram
@@ -41,10 +41,8 @@ class DiagramEvaluator:
 
     def _passes(self, p: Floats, q: Floats, budget: Budget) -> Iterator[tuple[slice, Floats, Floats, Floats]]:
         node_count = len(self._nodes[0])
-        size = max(1, _MOST_ENTRIES // node_count)
-        for start in range(0, p.shape[1], size):
+        for lanes in lane_batches(p.shape[1], _MOST_ENTRIES // node_count):
             budget.check_time()
-            lanes = slice(start, start + size)
             some_p, some_q = p[:, lanes].copy(), q[:, lanes].copy()
             arriving = np.zeros((node_count, some_p.shape[1]))
             arriving[self._root] = 1

@@ -3,7 +3,7 @@
 from netrel.io.files import FilePath, file_error
 from netrel.io.listing import Attributes, Listing
 from netrel.io.values import flag_of, named_value
-from netrel.io.xml_tree import Element, required
+from netrel.io.xml_tree import Element, is_one_way, required
 
 
 def read_gexf(path: FilePath, root: Element) -> Listing:
@@ -31,11 +31,7 @@ def read_gexf(path: FilePath, root: Element) -> Listing:
 
 
 def _direction(path: FilePath, element: Element, name: str, default: bool) -> bool:
-    text = element.attributes.get(name)
-    one_way = default if text in (None, "mixed") else flag_of(text)
-    if one_way is None:
-        raise file_error(path, element.line, f"{name}={text!r} says neither directed nor undirected")
-    return one_way
+    return default if element.attributes.get(name) == "mixed" else is_one_way(path, element, name, default)
 
 
 class _Columns:

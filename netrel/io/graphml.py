@@ -6,7 +6,7 @@ from typing import Any
 from netrel.io.files import FilePath, file_error
 from netrel.io.listing import Attributes, Listing
 from netrel.io.values import flag_of, is_number, named_value, value_of
-from netrel.io.xml_tree import Element, required
+from netrel.io.xml_tree import Element, is_one_way, required
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class _Reader:
 
     def read(self, graph: Element) -> Listing:
         self._listing.attributes = self._attributes(graph)
-        self._listing.directed = self._direction(graph, "edgedefault", False)
+        self._listing.directed = is_one_way(self._path, graph, "edgedefault", False)
         self._read_graph(graph, False)
         self._listing.require_known_ends()
         return self._listing
@@ -59,7 +59,7 @@ class _Reader:
                     self._defaults[tag][name] = value
 
     def _read_graph(self, graph: Element, outer_one_way: bool) -> None:
-        one_way = self._direction(graph, "edgedefault", outer_one_way)
+        one_way = is_one_way(self._path, graph, "edgedefault", outer_one_way)
         for element in graph.children:
             if element.tag == "edge":
                 self._read_link(element, one_way)
@@ -83,18 +83,9 @@ class _Reader:
         if "id" in link.attributes:
             attributes.setdefault("id", link.attributes["id"])
         if "directed" in link.attributes:
-            one_way = self._direction(link, "directed", one_way)
+            one_way = is_one_way(self._path, link, "directed", one_way)
         tail, head = required(self._path, link, "source"), required(self._path, link, "target")
         self._listing.add_link(tail, head, attributes, one_way, link.line)
-
-    def _direction(self, element: Element, name: str, default: bool) -> bool:
-        text = element.attributes.get(name)
-        one_way = default if text is None else flag_of(text)
-        if one_way is None:
-            raise file_error(
-                self._path, element.line, f"{name}={text!r} says neither directed nor undirected"
-            )
-        return one_way
 
     def _attributes(self, element: Element) -> Attributes:
         keys = self._keys[element.tag]

@@ -58,10 +58,10 @@ def _chosen(path: FilePath, sheets: list[Any], wanted: str | int | None) -> Any:
     filled = [sheet for sheet in sheets if tops[sheet]] or sheets[:1]
     with_links = [sheet for sheet in filled if any(map(end_columns, tops[sheet]))]
     visible = [sheet for sheet in with_links if sheet.sheet_state == "visible"]
-    candidurations = visible or with_links or filled
-    if len(candidurations) > 1:
-        raise _which_sheet(path, candidurations, "several sheets could hold the links")
-    return candidurations[0]
+    candidates = visible or with_links or filled
+    if len(candidates) > 1:
+        raise _which_sheet(path, candidates, "several sheets could hold the links")
+    return candidates[0]
 
 
 def _which_sheet(path: FilePath, sheets: list[Any], problem: str) -> InputError:

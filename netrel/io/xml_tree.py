@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xml.parsers import expat
 
 from netrel.io.files import MAX_NESTING, FilePath, decode, file_error, read_bytes, too_deep
+from netrel.io.values import flag_of
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 # In a document that may depend on a DTD, expat drops an unknown entity from an attribute without a word.
@@ -101,3 +102,12 @@ def required(path: FilePath, element: Element, name: str) -> str:
     if not value:
         raise file_error(path, element.line, f"<{element.tag}> has no {name}")
     return value
+
+
+def is_one_way(path: FilePath, element: Element, name: str, default: bool) -> bool:
+    """What an attribute says of the direction of links; `default` if the element lacks it."""
+    text = element.attributes.get(name)
+    one_way = default if text is None else flag_of(text)
+    if one_way is None:
+        raise file_error(path, element.line, f"{name}={text!r} says neither directed nor undirected")
+    return one_way

@@ -47,13 +47,13 @@ class Reduction:
         """R and Q. `solve_core` gets a core's number and every value, and returns the core's R and Q."""
         p, q = self.replay(p, q)
         solved = [solve_core(number, p, q) for number in range(len(self.cores))]
-        return in_series(*self._series_parts(p, q, solved))
+        return in_series(*self.series_parts(p, q, solved))
 
     def birnbaum(self, p: Floats, q: Floats, solve_core: Birnbaum) -> tuple[Floats, Floats, Floats]:
         """R, Q and the derivatives. `solve_core` adds those by the core's `variables`, in their order."""
         p, q = self.replay(p, q)
         solved = [solve_core(number, p, q) for number in range(len(self.cores))]
-        parts_p, parts_q = self._series_parts(p, q, [result[:2] for result in solved])
+        parts_p, parts_q = self.series_parts(p, q, [result[:2] for result in solved])
         others = products_of_others(parts_p)
         slopes = np.zeros_like(p)
         slopes[self.factors] = others[: len(self.factors)]
@@ -62,7 +62,7 @@ class Reduction:
         _differentiate(self.steps, self.variable_count, p, q, slopes)
         return *in_series(parts_p, parts_q), slopes[: self.variable_count]
 
-    def _series_parts(
+    def series_parts(
         self, p: Floats, q: Floats, solved: list[tuple[Floats, Floats]]
     ) -> tuple[Floats, Floats]:
         reachable = np.full(p.shape[1], float(self.connected))

@@ -43,8 +43,9 @@ def _link_orders(topology: Topology, budget: Budget) -> Iterator[Ints]:
     _, from_source = search(Adjacency.of(topology), np.array([topology.source]), 8, states)
     yield links_in_order(topology, from_source)
     narrowest = best_node_order(topology, states, budget, most_effort=2e7)
-    yield links_in_order(topology, narrowest)
-    yield links_in_order(topology, narrowest)[::-1]
+    links = links_in_order(topology, narrowest)
+    yield links
+    yield links[::-1]
     for order in (from_source, narrowest, narrowest[::-1]):
         yield links_in_order(topology, _with_the_arcs(topology, order))
 

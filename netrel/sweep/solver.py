@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, lane_batches
 from netrel._budget import Budget
 from netrel.errors import TooLargeError
 from netrel.sweep.engine import Recording, record, sweep
@@ -93,7 +93,7 @@ class Solver:
         most_states = max(recording.sizes()) if recording else plan.most_states
         room = _LANE_BYTES if recording else budget.memory_limit / 16
         results = np.empty((2, p.shape[1]))
-        for lanes in _batches(p.shape[1], room / (16 * most_states)):
+        for lanes in lane_batches(p.shape[1], room / (16 * most_states)):
             weights = Weights(p[:, lanes], q[:, lanes])
             if recording:
                 recording.replay(weights, budget)
@@ -110,7 +110,7 @@ class Solver:
         budget.check_memory(recording.nbytes + lane_bytes, "the backward pass of the sweep")
         room = min(16 * _LANE_BYTES, budget.memory_limit - recording.nbytes)
         (r, unreliability), result = np.empty((2, p.shape[1])), np.empty_like(p)
-        for lanes in _batches(p.shape[1], room / lane_bytes):
+        for lanes in lane_batches(p.shape[1], room / lane_bytes):
             r[lanes], unreliability[lanes], result[:, lanes] = slopes(
                 recording, p[:, lanes], q[:, lanes], budget
             )
@@ -127,8 +127,3 @@ class Solver:
         if recording.nbytes < _KEPT_SHARE * budget.memory_limit:
             self._recording = recording
         return recording
-
-
-def _batches(count: int, most: float) -> list[slice]:
-    size = max(1, int(min(most, count)))
-    return [slice(start, start + size) for start in range(0, count, size)]

@@ -107,12 +107,10 @@ class Laws:
         by_law = np.array([getattr(law, function)(t) for law in self.laws]).reshape(len(self.laws), len(t))
         return by_law[self.law_of]
 
-    def isf(self, surviving: Floats) -> Floats:
-        """The times at which each component survives with its own probabilities, both [component, run]."""
-        times = np.empty_like(surviving)
-        for number, law in enumerate(self.laws):
-            times[self.law_of == number] = law.isf(surviving[self.law_of == number])
-        return times
+    @property
+    def never_failing(self) -> list[bool]:
+        """For each component."""
+        return [self.laws[law].never_fails for law in self.law_of]
 
 
 def resolve_laws(system: System, given: Any, what: str = "lifetime") -> Laws:
