@@ -11,7 +11,7 @@ Words = NDArray[np.uint64]
 Bools = NDArray[np.bool_]
 
 
-def polished(r: Floats | float, q: Floats | float) -> tuple[Floats, Floats]:
+def from_smaller_side(r: Floats | float, q: Floats | float) -> tuple[Floats, Floats]:
     """Take the larger of R and Q from the smaller, whose sum has rounded away less."""
     return np.where(q < r, 1 - q, r), np.where(r < q, 1 - r, q)
 

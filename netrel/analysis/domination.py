@@ -5,10 +5,9 @@ from typing import Unpack
 
 from netrel import skt
 from netrel._budget import Budget, Limits
-from netrel.analysis.engines import diagram_of
 from netrel.diagram.expansions import multilinear_terms
+from netrel.exact.engines import diagram_of
 from netrel.systems.base import System, require_system
-from netrel.systems.network import Network
 
 
 def signed_domination(system: System, **limits: Unpack[Limits]) -> dict[frozenset[Hashable], int]:
@@ -20,8 +19,9 @@ def signed_domination(system: System, **limits: Unpack[Limits]) -> dict[frozense
     """
     require_system(system)._require_monotone("the signed domination")
     budget, names = Budget(**limits), system.components
-    if isinstance(system, Network) and system._topology.directed:
-        terms = skt.signed_terms(system._topology, budget)
+    topology = system._formula.network
+    if topology is not None and topology.directed:
+        terms = skt.signed_terms(topology, budget)
         return {frozenset(names[index] for index in indices): value for indices, value in terms.items()}
     return {
         frozenset(name for index, name in enumerate(names) if mask >> index & 1): value

@@ -7,11 +7,11 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget, Limits
-from netrel.analysis.engines import cut_family, evaluator_for
 from netrel.diagram.passes import DiagramEvaluator
 from netrel.errors import InputError, warn
+from netrel.exact.engines import cut_family, evaluator_for
 from netrel.systems.base import System, require_system
-from netrel.systems.probabilities import Given, resolve
+from netrel.systems.inputs.probabilities import Given, resolve
 
 MEASURES = (
     "birnbaum",

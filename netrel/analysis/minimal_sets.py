@@ -10,13 +10,12 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget, Limits
-from netrel.analysis.engines import cut_family, path_family
 from netrel.diagram.family import Family, costs_of, minimal_sets
 from netrel.diagram.network import Blocks
 from netrel.errors import InputError
-from netrel.systems.base import System
-from netrel.systems.network import Network
-from netrel.systems.probabilities import Given, resolve
+from netrel.exact.engines import cut_family, path_family
+from netrel.systems.base import System, require_system
+from netrel.systems.inputs.probabilities import Given, resolve
 
 Components = frozenset[Hashable]
 
@@ -45,7 +44,7 @@ def minimal_cut_sets(
     """
     max_size = None if max_size is None else _count(max_size, "max_size")
     budget = Budget(**limits)
-    if isinstance(system, Network) and max_size is not None:
+    if require_system(system)._formula.network is not None and max_size is not None:
         family, _ = _cheap_cuts(system, np.ones(len(system.components)), max_size, budget)
     else:
         family = cut_family(system, budget)
@@ -84,7 +83,7 @@ def most_probable_cut_sets(
     n = _count(n, "n")
     _, failing = resolve(system, p, q).single("most_probable_cut_sets")
     budget = Budget(**limits)
-    if isinstance(system, Network):
+    if system._formula.network is not None:
         cuts = _likeliest_network_cuts(system, failing, n, budget)
     else:
         cuts = list(islice(cut_family(system, budget).heaviest_first(failing), n))
@@ -92,14 +91,16 @@ def most_probable_cut_sets(
     return sorted(zip(_named(system, cuts), chances, strict=True), key=lambda pair: -pair[1])
 
 
-def _cheap_cuts(network: Network, costs: Floats, limit: float, budget: Budget) -> tuple[Family, float]:
+def _cheap_cuts(network: System, costs: Floats, limit: float, budget: Budget) -> tuple[Family, float]:
     """A family that is right about all sets that cost less than the second result, which is past `limit`."""
-    blocks = network._cached("blocks", lambda: Blocks(network._topology, budget))
+    topology = network._formula.network
+    assert topology is not None
+    blocks = network._cached("blocks", lambda: Blocks(topology, budget))
     diagram, horizon = blocks.diagram_within(costs, limit, budget)
     return minimal_sets(diagram.dual(), budget), horizon
 
 
-def _likeliest_network_cuts(network: Network, q: Floats, n: int, budget: Budget) -> list[list[int]]:
+def _likeliest_network_cuts(network: System, q: Floats, n: int, budget: Budget) -> list[list[int]]:
     """Look at ever less likely failures, until there are enough cuts among them."""
     costs, limit = costs_of(q), 0.0
     while True:

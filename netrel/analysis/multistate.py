@@ -14,8 +14,8 @@ from netrel.diagram.store import AND, XOR
 from netrel.errors import TooLargeError
 from netrel.systems.base import System, require_system, sorted_if_possible
 from netrel.systems.composition import series
-from netrel.systems.numbers import distribution_of
-from netrel.systems.probabilities import Given, resolve
+from netrel.systems.inputs.numbers import distribution_of
+from netrel.systems.inputs.probabilities import Given, resolve
 
 _MOST_COMBINATIONS = 10**8
 _BYTES_PER_STATE = 500

@@ -11,11 +11,11 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget, Limits
-from netrel.analysis.engines import diagram_of
 from netrel.diagram.expansions import counts_by_size
+from netrel.exact.engines import diagram_of
 from netrel.systems.base import System, require_system
 from netrel.systems.formula import Kind
-from netrel.systems.probabilities import each_with_complement
+from netrel.systems.inputs.probabilities import each_with_complement
 
 
 @dataclass(frozen=True)

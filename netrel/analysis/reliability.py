@@ -6,15 +6,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from netrel._arrays import Floats, polished
+from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget, Limits
-from netrel.analysis.methods import Values, solver_for
-from netrel.cmc.scheduler import check_executor, run_jobs
+from netrel._jobs import check_executor, run_jobs
 from netrel.errors import InputError
+from netrel.exact.methods import Values, solver_for
 from netrel.systems.base import System, require_system
 from netrel.systems.batch import works_in
-from netrel.systems.joint import JointDistribution
-from netrel.systems.probabilities import Given, resolve
+from netrel.systems.inputs.joint import JointDistribution
+from netrel.systems.inputs.probabilities import Given, resolve
 
 _MOST_JOBS = 32
 """Each job repeats the structural work, so an executor gets only so many."""
@@ -100,7 +100,7 @@ def both_values(
         )
         jobs = (partial(_job, system, method, *part, budget.for_a_worker()) for part in parts)
         r, unreliability = np.hstack(list(run_jobs(jobs, budget, executor)))
-    r, unreliability = polished(r, unreliability)
+    r, unreliability = from_smaller_side(r, unreliability)
     return numbers.shaped(r), numbers.shaped(unreliability)
 
 

@@ -7,13 +7,12 @@ from typing import Unpack
 import numpy as np
 
 from netrel._budget import Budget, Limits
-from netrel.analysis.engines import diagram_of, path_family
 from netrel.diagram.decomposition import Responses
+from netrel.exact.engines import diagram_of, path_family
 from netrel.reductions.blocks import needed_blocks
 from netrel.systems.base import System, require_system
 from netrel.systems.batch import works_in
 from netrel.systems.formula import FormulaBuilder, constant
-from netrel.systems.network import Network
 from netrel.systems.topology import Topology
 
 _STATES_AT_ONCE = 1024
@@ -27,12 +26,9 @@ def relevant_components(system: System, **limits: Unpack[Limits]) -> tuple[Hasha
     (1,)
     """
     budget = Budget(**limits)
-    if (
-        isinstance(system, Network)
-        and not system._topology.directed
-        and not system._topology.has_failing_nodes
-    ):
-        relevant = _links_between_terminals(system._topology)
+    topology = require_system(system)._formula.network
+    if topology is not None and not topology.directed and not topology.has_failing_nodes:
+        relevant = _links_between_terminals(topology)
     else:
         relevant = np.unique(diagram_of(system, budget).variable[2:]).tolist()
     return tuple(system.components[index] for index in relevant)

@@ -7,15 +7,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from netrel._arrays import Floats, polished
+from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget, Limits
-from netrel.analysis.network_evaluator import NetworkEvaluator
-from netrel.cmc.scheduler import run_jobs
+from netrel._jobs import run_jobs
 from netrel.errors import InputError
+from netrel.exact.network_evaluator import NetworkEvaluator
 from netrel.reductions.blocks import block_topology, needed_blocks
 from netrel.reductions.steps import in_series
+from netrel.systems.inputs.probabilities import Given, Probabilities, resolve
 from netrel.systems.network import Network
-from netrel.systems.probabilities import Given, Probabilities, resolve
 from netrel.systems.topology import Topology
 
 
@@ -94,7 +94,7 @@ def cutoff_probabilities(
     for (entry, _, node), (block_r, block_q) in zip(tasks, results, strict=True):
         own = topology.node_variable[node]
         parts = np.array([r[entry], block_r, node_p[own]]), np.array([cut_off[entry], block_q, node_q[own]])
-        r[node], cut_off[node] = polished(*in_series(*parts))
+        r[node], cut_off[node] = from_smaller_side(*in_series(*parts))
     return dict(zip(network.nodes, map(numbers.shaped, cut_off), strict=True))
 
 
@@ -122,4 +122,4 @@ def _solved(
 def _job(topology: Topology, p: Floats, q: Floats, limits: Limits) -> tuple[Floats, Floats]:
     budget = Budget(**limits)
     budget.check_time()
-    return polished(*NetworkEvaluator(topology).values(p, q, budget))
+    return from_smaller_side(*NetworkEvaluator(topology).values(p, q, budget))

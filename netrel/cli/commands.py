@@ -16,9 +16,9 @@ from netrel.cli.description import described, listed, parts_apart
 from netrel.cli.output import Row, as_csv, as_facts, as_json, as_table, check_output, deliver
 from netrel.cli.study import Study, load_study
 from netrel.errors import InputError, warn
+from netrel.systems.inputs.repair import HOURS_PER_YEAR
 from netrel.systems.naming import Namer
 from netrel.systems.network import Node
-from netrel.systems.repair import HOURS_PER_YEAR
 
 app = typer.Typer(
     help="How likely is this network to keep working, and what should be fixed first?",

@@ -16,8 +16,8 @@ from netrel.cli.answer import answer
 from netrel.cli.description import described, listed, parts_apart
 from netrel.cli.study import Study
 from netrel.errors import NetrelWarning, TooLargeError
+from netrel.systems.inputs.repair import HOURS_PER_YEAR
 from netrel.systems.naming import Namer
-from netrel.systems.repair import HOURS_PER_YEAR
 
 _ROWS = 10
 _SECTION_SECONDS = 20

@@ -17,10 +17,10 @@ from netrel.io.graphs import read_graph
 from netrel.io.link_rates import with_failure_rates
 from netrel.systems.base import System
 from netrel.systems.formula import Formula, constant
+from netrel.systems.inputs.per_component import fold
+from netrel.systems.inputs.probabilities import resolve
+from netrel.systems.inputs.repair import resolve_repairs
 from netrel.systems.network import Network
-from netrel.systems.per_component import fold
-from netrel.systems.probabilities import resolve
-from netrel.systems.repair import resolve_repairs
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from netrel._budget import Budget
-from netrel.cmc.scheduler import run_jobs
+from netrel._jobs import run_jobs
 from netrel.errors import InputError, TooLargeError, warn
 
 _SHORTEST_NANOSECONDS, _LONGEST_NANOSECONDS = 2e6, 1e8

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import special
 
-from netrel._arrays import Floats, Ints, polished
+from netrel._arrays import Floats, Ints, from_smaller_side
 from netrel.cmc.chunks import Sampler
 from netrel.errors import InputError
 from netrel.reductions.steps import in_series
@@ -80,7 +80,7 @@ def all_of(parts: Sequence[Measurement]) -> Measurement:
             max(a.rise * b.r, a.r * b.rise),
             max(a.fall * (b.r + b.fall), (a.r + a.fall) * b.fall),
         )
-    works, fails = map(float, polished(r[0], q[0]))
+    works, fails = map(float, from_smaller_side(r[0], q[0]))
     return Measurement(works, fails, float(so_far.deviation), float(so_far.rise), float(so_far.fall))
 
 

@@ -8,7 +8,7 @@ from netrel._arrays import Floats, Ints, lane_batches
 from netrel._budget import Budget
 from netrel._compiled import add_product, bare_kernel
 from netrel.diagram.diagram import FALSE, TRUE, Diagram
-from netrel.sweep.slopes import NOISE
+from netrel.sweep.derivatives import NOISE
 
 _MOST_ENTRIES = 2**21
 """Nodes times scenarios in one pass."""
@@ -32,11 +32,11 @@ class DiagramEvaluator:
         (r, unreliability), result = np.empty((2, p.shape[1])), np.empty_like(p)
         for lanes, some_p, some_q, arriving in self._passes(p, q, budget):
             r[lanes], unreliability[lanes] = arriving[TRUE], arriving[FALSE]
-            given, slopes = np.zeros((len(arriving), 2, arriving.shape[1])), np.zeros_like(some_p)
+            given, derivatives = np.zeros((len(arriving), 2, arriving.shape[1])), np.zeros_like(some_p)
             given[FALSE, 0] = arriving[FALSE] <= arriving[TRUE]
             given[TRUE, 0] = 1 - given[FALSE, 0]
-            _climb(*self._nodes, some_p, some_q, arriving, given, slopes)
-            result[:, lanes] = slopes
+            _climb(*self._nodes, some_p, some_q, arriving, given, derivatives)
+            result[:, lanes] = derivatives
         return r, unreliability, result
 
     def _passes(self, p: Floats, q: Floats, budget: Budget) -> Iterator[tuple[slice, Floats, Floats, Floats]]:
@@ -69,7 +69,7 @@ def _climb(
     q: Floats,
     arriving: Floats,
     given: Floats,
-    slopes: Floats,
+    derivatives: Floats,
 ) -> None:
     """Find the probability of the rarer verdict from each node on, to 32 digits as in the sweep.
 
@@ -91,4 +91,4 @@ def _climb(
                 base, base_rest, share, 0.0, gap, gap_rest
             )
             if abs(gap) > NOISE * base:
-                slopes[row, lane] += arriving[node, lane] * abs(gap)
+                derivatives[row, lane] += arriving[node, lane] * abs(gap)

@@ -12,8 +12,8 @@ from netrel.factoring.journal import Journal
 from netrel.factoring.solver import Search, require_undirected
 from netrel.factoring.work import FactoringTree, ReducedNetwork, Step
 from netrel.systems.base import require_system
+from netrel.systems.inputs.probabilities import Given, resolve
 from netrel.systems.network import Network
-from netrel.systems.probabilities import Given, resolve
 
 Reductions = Literal["all", "series-parallel"]
 

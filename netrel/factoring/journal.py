@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx as nx
 
-from netrel._arrays import polished
+from netrel._arrays import from_smaller_side
 from netrel.factoring.graph import Case, Entry, Records
 from netrel.factoring.work import FactoringTree, Step
 from netrel.systems.network import Network, Node
@@ -76,7 +76,7 @@ class Journal:
     def read(self, lines: Records) -> None:
         for number, name, tail, head, p, q in lines.tolist():
             entry, current = Entry(number), self._open[-1]
-            p, q = map(float, polished(p, q))
+            p, q = map(float, from_smaller_side(p, q))
             if entry == Entry.BEGIN:
                 self._open.append(_Subproblem(Case(name).name.lower(), p))
             elif entry in _RULES:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netrel._arrays import Floats, polished
+from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget
 from netrel.errors import InputError
 from netrel.factoring.graph import NONE, Case, Records, empty_graph
@@ -53,7 +53,7 @@ class Search:
 
     @property
     def values(self) -> tuple[float, float]:
-        r, q = polished(self.stack.frames[0]["p"], self.stack.frames[0]["q"])
+        r, q = from_smaller_side(self.stack.frames[0]["p"], self.stack.frames[0]["q"])
         return float(r), float(q)
 
     def step(self) -> Records:

@@ -7,16 +7,16 @@ from pathlib import PurePath
 import networkx as nx
 
 from netrel._collector import collector_paused
-from netrel.io.delimited import checked_delimiter, split_rows
 from netrel.io.files import FilePath, decode, file_error, option, read_bytes
-from netrel.io.gexf import read_gexf
-from netrel.io.gml import read_gml
-from netrel.io.graphml import read_graphml
-from netrel.io.link_table import read_link_table
+from netrel.io.formats.gexf import read_gexf
+from netrel.io.formats.gml import read_gml
+from netrel.io.formats.graphml import read_graphml
+from netrel.io.formats.node_link import read_node_link
 from netrel.io.listing import Listing, to_graph
-from netrel.io.node_link import read_node_link
-from netrel.io.spreadsheet import read_sheet
-from netrel.io.table import TableOptions
+from netrel.io.tables.delimited import checked_delimiter, split_rows
+from netrel.io.tables.link_table import read_link_table
+from netrel.io.tables.spreadsheet import read_sheet
+from netrel.io.tables.table import TableOptions
 from netrel.io.xml_tree import parse_xml
 
 _SUFFIXES = {

@@ -8,10 +8,10 @@ import networkx as nx
 
 from netrel.errors import InputError, warn
 from netrel.systems.coordinates import Point, geographic_positions, great_circle_km
-from netrel.systems.numbers import as_real
-from netrel.systems.per_component import attribute, fold, is_blank, listed_attributes
-from netrel.systems.probabilities import P_NAMES, Q_NAMES
-from netrel.systems.repair import HOURS_PER_YEAR
+from netrel.systems.inputs.numbers import as_real
+from netrel.systems.inputs.per_component import attribute, fold, is_blank, listed_attributes
+from netrel.systems.inputs.probabilities import P_NAMES, Q_NAMES
+from netrel.systems.inputs.repair import HOURS_PER_YEAR
 
 _Links = dict[tuple[Any, ...], dict[Any, Any]]
 

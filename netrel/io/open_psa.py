@@ -12,7 +12,7 @@ from netrel.io.files import FilePath, file_error
 from netrel.io.xml_tree import Element, read_xml, required
 from netrel.systems.base import near_matches
 from netrel.systems.fault_tree import FaultTree
-from netrel.systems.numbers import as_real, as_typed, with_complement
+from netrel.systems.inputs.numbers import as_real, as_typed, with_complement
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _COMMENTS = ("label", "attributes")

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from netrel.analysis.availability import availability_over_time
-from netrel.analysis.bounds import bounds as bounds_on
+from netrel.analysis.bounds.bounds import bounds as bounds_on
+from netrel.analysis.lifetimes.availability import availability_over_time
 from netrel.analysis.reliability import reliability
 from netrel.errors import InputError
 from netrel.plot._style import ACCENT, FAINT, SECOND, as_chart, axes_or_new
 from netrel.systems.base import System, require_system
-from netrel.systems.repair import resolve_repairs
+from netrel.systems.inputs.repair import resolve_repairs
 
 if TYPE_CHECKING:
-    from netrel.analysis.availability_simulation import AvailabilitySimulation
-    from netrel.analysis.estimate_curve import CurveEstimate
-    from netrel.analysis.lifetime_simulation import LifetimeSimulation
+    from netrel.analysis.simulation.availability import AvailabilitySimulation
+    from netrel.analysis.simulation.curve import CurveEstimate
+    from netrel.analysis.simulation.lifetimes import LifetimeSimulation
 
 _Z_95 = 1.96
 
@@ -78,7 +78,10 @@ def survival_curve(
             ax, simulation.t, simulation.survival, simulation.survival - margin, simulation.survival + margin
         )
     if exact:
-        from netrel.analysis.lifetime import lifetime_quantile, survival  # scipy.stats is slow to load.
+        from netrel.analysis.lifetimes.lifetime import (  # scipy.stats is slow to load.
+            lifetime_quantile,
+            survival,
+        )
 
         if t is None:
             end = lifetime_quantile(system, lifetimes, 0.99)

@@ -7,9 +7,9 @@ from matplotlib.patches import FancyArrowPatch
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
-from netrel.analysis.engines import diagram_of
 from netrel.diagram.diagram import FALSE, TRUE, Diagram
 from netrel.errors import TooLargeError
+from netrel.exact.engines import diagram_of
 from netrel.plot._style import ACCENT, INK, SECOND, axes_or_new, shortened
 from netrel.systems.base import System
 from netrel.systems.naming import Namer

@@ -55,12 +55,12 @@ class Reduction:
         solved = [solve_core(number, p, q) for number in range(len(self.cores))]
         parts_p, parts_q = self.series_parts(p, q, [result[:2] for result in solved])
         others = products_of_others(parts_p)
-        slopes = np.zeros_like(p)
-        slopes[self.factors] = others[: len(self.factors)]
+        derivatives = np.zeros_like(p)
+        derivatives[self.factors] = others[: len(self.factors)]
         for core, result, weight in zip(self.cores, solved, others[len(self.factors) :], strict=False):
-            slopes[core.variables] = weight * result[2]
-        _differentiate(self.steps, self.variable_count, p, q, slopes)
-        return *in_series(parts_p, parts_q), slopes[: self.variable_count]
+            derivatives[core.variables] = weight * result[2]
+        _differentiate(self.steps, self.variable_count, p, q, derivatives)
+        return *in_series(parts_p, parts_q), derivatives[: self.variable_count]
 
     def series_parts(
         self, p: Floats, q: Floats, solved: list[tuple[Floats, Floats]]
@@ -111,8 +111,8 @@ def _replay(steps: Ints, variable_count: int, p: Floats, q: Floats) -> None:
 
 
 @bare_kernel
-def _differentiate(steps: Ints, variable_count: int, p: Floats, q: Floats, slopes: Floats) -> None:
-    """The chain rule, last step first. No term is negative, so small slopes keep their digits."""
+def _differentiate(steps: Ints, variable_count: int, p: Floats, q: Floats, derivatives: Floats) -> None:
+    """The chain rule, last step first. No term is negative, so small derivatives keep their digits."""
     for step in range(len(steps) - 1, -1, -1):
         kind, a, b = steps[step, 0], steps[step, 1], steps[step, 2]
         for lane in range(p.shape[1]):
@@ -124,5 +124,5 @@ def _differentiate(steps: Ints, variable_count: int, p: Floats, q: Floats, slope
                 either = p[a, lane] + q[a, lane] * p[b, lane]
                 by_a = (p[b, lane] / either) ** 2 if either > 0 else 0.0
                 by_b = (p[a, lane] / either) ** 2 if either > 0 else 0.0
-            slopes[a, lane] += by_a * slopes[variable_count + step, lane]
-            slopes[b, lane] += by_b * slopes[variable_count + step, lane]
+            derivatives[a, lane] += by_a * derivatives[variable_count + step, lane]
+            derivatives[b, lane] += by_b * derivatives[variable_count + step, lane]

@@ -7,13 +7,13 @@ import numpy as np
 from netrel._arrays import Floats, lane_batches
 from netrel._budget import Budget
 from netrel.errors import TooLargeError
+from netrel.sweep.derivatives import derivatives
 from netrel.sweep.engine import Recording, record, sweep
 from netrel.sweep.partition_steps import partition_steps
 from netrel.sweep.plan import Plan
 from netrel.sweep.planner import best_path, best_plan, is_worth_a_tree
 from netrel.sweep.reach_planner import best_directed_path
 from netrel.sweep.reach_steps import reach_steps
-from netrel.sweep.slopes import slopes
 from netrel.sweep.steps import Step
 from netrel.sweep.weights import Weights
 from netrel.systems.topology import Topology
@@ -111,7 +111,7 @@ class Solver:
         room = min(16 * _LANE_BYTES, budget.memory_limit - recording.nbytes)
         (r, unreliability), result = np.empty((2, p.shape[1])), np.empty_like(p)
         for lanes in lane_batches(p.shape[1], room / lane_bytes):
-            r[lanes], unreliability[lanes], result[:, lanes] = slopes(
+            r[lanes], unreliability[lanes], result[:, lanes] = derivatives(
                 recording, p[:, lanes], q[:, lanes], budget
             )
         return r, unreliability, result

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from netrel.errors import InputError
 from netrel.systems.base import Attributes, System
 from netrel.systems.formula import FormulaBuilder, at_least
-from netrel.systems.per_component import merged_attributes
+from netrel.systems.inputs.per_component import merged_attributes
 from netrel.systems.threshold import checked_count
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from netrel.errors import InputError
 from netrel.systems.base import System, near_matches
 from netrel.systems.formula import FormulaBuilder, Gate, Kind, at_least, constant
-from netrel.systems.numbers import with_complement
+from netrel.systems.inputs.numbers import with_complement
 
 _OPERATORS = ("and", "or", "atleast", "not", "xor")
 

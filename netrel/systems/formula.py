@@ -7,6 +7,7 @@ output of gate k. A gate reads only earlier signals, and may read one twice. The
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -98,6 +99,17 @@ class Formula:
 
     def is_constant(self, signal: int) -> bool:
         return signal >= self.component_count and not self.gate(signal).inputs
+
+    @cached_property
+    def network(self) -> Topology | None:
+        """The topology, if the formula is that network and nothing more, with component k as variable k.
+
+        This is the one door to the engines that read a topology. A system that adds anything to a network
+        has other gates or other inputs, gets None, and so cannot be answered as the plain network.
+        """
+        gate = self.gates[-1]
+        alone = len(self.gates) == 1 and gate.inputs == tuple(range(self.component_count))
+        return gate.topology if alone and gate.kind is Kind.NETWORK and not gate.dual else None
 
     @property
     def monotone(self) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from netrel.errors import InputError
 from netrel.systems.base import System, distinct_names
 from netrel.systems.formula import Formula, Gate, Kind
-from netrel.systems.numbers import as_typed
+from netrel.systems.inputs.numbers import as_typed
 
 Weights = Mapping[Any, Any] | Iterable[Any]
 

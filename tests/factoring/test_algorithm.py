@@ -12,7 +12,7 @@ import netrel
 from netrel._budget import Budget
 from netrel.factoring import factor, is_series_parallel
 from netrel.factoring.solver import values
-from netrel.systems.probabilities import resolve
+from netrel.systems.inputs.probabilities import resolve
 from tests import brute_force
 from tests.strategies import networks, with_q
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import netrel
 from netrel.reductions.rules import reduce
 from netrel.systems.formula import Formula, Gate, Kind
-from netrel.systems.probabilities import resolve
+from netrel.systems.inputs.probabilities import resolve
 from tests import brute_force
 from tests.strategies import networks, with_q
 
@@ -22,8 +22,8 @@ def solve_by_brute_force(core, q):
     system = netrel.System(variables, Formula(len(variables), (gate,)))
     numbers = {variable: float(q[variable, 0]) for variable in variables}
     r, unreliability = brute_force.values(system, numbers)
-    slopes = list(brute_force.birnbaum(system, numbers).values())
-    return np.array([r]), np.array([unreliability]), np.array(slopes)[:, None]
+    derivatives = list(brute_force.birnbaum(system, numbers).values())
+    return np.array([r]), np.array([unreliability]), np.array(derivatives)[:, None]
 
 
 @settings(max_examples=300)
@@ -32,11 +32,13 @@ def test_reductions_keep_values_and_derivatives(case):
     network, q = case
     reduction = reduce(network._topology)
     numbers = resolve(network, None, q)
-    r, unreliability, slopes = reduction.birnbaum(
+    r, unreliability, derivatives = reduction.birnbaum(
         numbers.p, numbers.q, lambda number, _p, q: solve_by_brute_force(reduction.cores[number], q)
     )
     assert (r[0], unreliability[0]) == pytest.approx(brute_force.values(network, q), rel=1e-9, abs=0)
-    assert slopes[:, 0] == pytest.approx(list(brute_force.birnbaum(network, q).values()), rel=1e-9, abs=0)
+    assert derivatives[:, 0] == pytest.approx(
+        list(brute_force.birnbaum(network, q).values()), rel=1e-9, abs=0
+    )
 
 
 @pytest.mark.parametrize("terminals", [None, [0, 8]])

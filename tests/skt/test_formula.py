@@ -12,7 +12,7 @@ import netrel
 from netrel import skt
 from netrel._budget import Budget
 from netrel.skt import formula
-from netrel.systems.probabilities import resolve
+from netrel.systems.inputs.probabilities import resolve
 from tests import brute_force
 from tests.strategies import networks, with_q
 

@@ -13,7 +13,7 @@ from netrel._budget import Budget
 from netrel.sweep.plan import BEGIN, MERGE, Plan
 from netrel.sweep.pruned import pruned_sweep
 from netrel.sweep.solver import Solver, path_for, steps_for
-from netrel.systems.probabilities import resolve
+from netrel.systems.inputs.probabilities import resolve
 from tests import brute_force
 from tests.references import generated_graph
 from tests.strategies import with_q
@@ -49,10 +49,12 @@ def check_against_brute_force(network, q, plan):
     solver, numbers = Solver(network._topology, plan), resolve(network, None, q)
     expected = pytest.approx(brute_force.values(network, q), rel=1e-12, abs=0)
     assert np.ravel(solver.values(numbers.p, numbers.q, Budget())) == expected
-    *values, slopes = solver.birnbaum(numbers.p, numbers.q, Budget())
+    *values, derivatives = solver.birnbaum(numbers.p, numbers.q, Budget())
     assert np.ravel(values) == expected
     noise = 1e-27 * np.min(values)
-    assert slopes[:, 0] == pytest.approx(list(brute_force.birnbaum(network, q).values()), rel=1e-9, abs=noise)
+    assert derivatives[:, 0] == pytest.approx(
+        list(brute_force.birnbaum(network, q).values()), rel=1e-9, abs=noise
+    )
 
 
 @settings(max_examples=200)

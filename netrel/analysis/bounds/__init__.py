@@ -1,0 +1,1 @@
+"""Guaranteed bounds on R and Q."""

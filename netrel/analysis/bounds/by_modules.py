@@ -1,0 +1,79 @@
+"""Bounds on any system that narrow as the work goes on: its modules are solved exactly where they can be."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel._budget import Budget
+from netrel.analysis.bounds.by_gates import gate_bounds
+from netrel.analysis.bounds.by_sweep import NetworkBounds
+from netrel.analysis.bounds.classical import Interval
+from netrel.errors import TooLargeError
+from netrel.exact.engines import evaluator_for, formula_evaluator
+from netrel.exact.formula_evaluator import Dual
+from netrel.exact.network_evaluator import NetworkEvaluator
+from netrel.systems.base import System
+
+
+class SystemBounds:
+    """A monotone system is at its worst when all its modules are, and at its best likewise."""
+
+    def __init__(self, system: System, p: Floats, q: Floats, budget: Budget) -> None:
+        self._evaluator = formula_evaluator(system)
+        self._p, self._q, self._budget = p[:, None], q[:, None], budget
+        self._networks: dict[tuple[int, bytes], NetworkBounds] = {}
+        self._in_use: dict[NetworkBounds, None] = {}
+        self._too_large: set[int] = set()
+        # Exact values stay exact after the time is up, so the last interval can still be put together.
+        self._exact: dict[tuple[int, bytes], tuple[Floats, Floats]] = {}
+
+    @property
+    def interval(self) -> Interval:
+        self._in_use = {}
+        return Interval(self._side(0), self._side(1))
+
+    @property
+    def gap(self) -> float:
+        return sum(network.gap for network in self._in_use)
+
+    def tighten(self, shortfall: float, budget: Budget) -> None:
+        for network in self._in_use:
+            network.tighten(shortfall, budget)
+
+    def _side(self, side: int) -> tuple[float, float]:
+        r, unreliability = self._evaluator.through_modules(
+            self._p, self._q, lambda number, p, q: self._module(number, p, q, side)
+        )
+        return float(r[0]), float(unreliability[0])
+
+    def _module(self, number: int, p: Floats, q: Floats, side: int) -> tuple[Floats, Floats]:
+        engine, key = self._evaluator.engines[number], (number, p.tobytes() + q.tobytes())
+        if isinstance(engine, Dual) and isinstance(engine.original, NetworkEvaluator):
+            pair = self._network(key, engine.original, q, p).interval[1 - side][::-1]
+        elif isinstance(engine, NetworkEvaluator):
+            pair = self._network(key, engine, p, q).interval[side]
+        else:
+            if key not in self._exact and number not in self._too_large:
+                with suppress(TooLargeError):
+                    self._exact[key] = engine.values(p, q, self._budget)
+            if key in self._exact:
+                return self._exact[key]
+            self._too_large.add(number)
+            pair = gate_bounds(self._evaluator.modules[number].formula, p[:, 0], q[:, 0])[side]
+        return np.array(pair[:1]), np.array(pair[1:])
+
+    def _network(
+        self, key: tuple[int, bytes], evaluator: NetworkEvaluator, p: Floats, q: Floats
+    ) -> NetworkBounds:
+        if key not in self._networks:
+            self._networks[key] = NetworkBounds(evaluator, p[:, 0], q[:, 0])
+        self._in_use[self._networks[key]] = None
+        return self._networks[key]
+
+
+def bounds_for(system: System, p: Floats, q: Floats, budget: Budget) -> NetworkBounds | SystemBounds:
+    evaluator = evaluator_for(system)
+    if isinstance(evaluator, NetworkEvaluator):
+        return NetworkBounds(evaluator, p, q)
+    return SystemBounds(system, p, q, budget)

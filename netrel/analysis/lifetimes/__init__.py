@@ -1,0 +1,1 @@
+"""Exact questions about time: lifetimes, and availability under repair."""

@@ -1,0 +1,101 @@
+"""The availability of a repaired system over time, by discrete-event simulation."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel._budget import Budget
+from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel.cmc.measurement import shares_of
+from netrel.cmc.processes.repairs import Repairs
+from netrel.cmc.structure.formulas import monotone_structure_of
+from netrel.systems.base import System, require_system
+from netrel.systems.inputs.laws import resolve_laws
+from netrel.systems.inputs.numbers import as_real
+
+
+@dataclass(frozen=True, eq=False)
+class AvailabilityCurves:
+    """Arrays with an entry for each of the times `t`."""
+
+    t: Floats
+    availability: Floats
+    unavailability: Floats
+    std_error: Floats
+    criticality: dict[Hashable, Floats] | None
+    """The probability that each component is critical: its Birnbaum importance."""
+    criticality_std_error: dict[Hashable, Floats] | None
+
+
+@dataclass(frozen=True, eq=False)
+class AvailabilitySimulation:
+    pointwise: AvailabilityCurves
+    """From the states at the end of each interval."""
+    interval: AvailabilityCurves
+    """The means over each interval, placed at its midpoint. They use every event, and so scatter less."""
+    runs: int
+    converged: bool
+    """False if the time limit came before all the runs."""
+
+
+def simulate_availability(
+    system: System,
+    lifetimes: Any,
+    repair_times: Any,
+    horizon: float,
+    *,
+    intervals: int = 100,
+    runs: int = 1000,
+    criticality: bool = True,
+    rng: Any = None,
+    executor: Any = None,
+    progress: bool = False,
+    workers: int | None = None,
+    time_limit: float | None = None,
+) -> AvailabilitySimulation:
+    """Simulate components that start new, and are each repaired as good as new whenever they fail.
+
+    Parameters
+    ----------
+    lifetimes, repair_times
+        Any distributions, given as for `survival`. An attribute for the repair times holds their means.
+    horizon, intervals
+        The time from 0 to `horizon` is cut into so many equal intervals.
+    criticality
+        Whether to estimate each component's criticality too, which is most of the work in a large system.
+    rng, executor, progress, workers, time_limit
+        As for `estimate`.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> lifetime, repair = netrel.weibull(2, 10), netrel.exponential(rate=1)
+    >>> result = netrel.simulate_availability(netrel.series(1, 2), lifetime, repair, 300, intervals=3, rng=1)
+    >>> result.interval.t, result.interval.availability.round(1)
+    (array([ 50., 150., 250.]), array([0.8, 0.8, 0.8]))
+    """
+    budget = Budget(progress, workers, None, time_limit)
+    structure = monotone_structure_of(require_system(system), "availability", budget)
+    laws = resolve_laws(system, lifetimes), resolve_laws(system, repair_times, "repair time")
+    horizon, total = as_real(horizon, "the horizon", positive=True), checked_count(runs, "runs")
+    edges = np.linspace(0, horizon, checked_count(intervals, "intervals", least=1) + 1)
+    sampler = Repairs(structure, *laws, edges[1:], bool(criticality))
+    (at_ends, sums, squares), count = simulate(sampler, total, seed_of(rng), budget, executor)
+    warn_if_cut_short(count, total, "runs", budget)
+
+    def curves(t: Floats, means: Floats, errors: Floats) -> AvailabilityCurves:
+        critical = [
+            dict(zip(system.components, values.T[1:].copy(), strict=True)) if criticality else None
+            for values in (means, errors)
+        ]
+        return AvailabilityCurves(t, 1 - means[:, 0], means[:, 0].copy(), errors[:, 0].copy(), *critical)
+
+    return AvailabilitySimulation(
+        curves(edges[1:], *shares_of(at_ends, count)),
+        curves((edges[:-1] + edges[1:]) / 2, *shares_of(sums, count, squares)),
+        count,
+        count == total,
+    )

@@ -1,0 +1,99 @@
+"""The reliability as a function of the components' common reliability, from one Monte Carlo run."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel._budget import Budget
+from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel.cmc.estimators.permutation import Permutations, SharedUniforms
+from netrel.cmc.estimators.plan import smallest_sets_of
+from netrel.cmc.measurement import Measurement, of_counts
+from netrel.cmc.structure.formulas import monotone_structure_of
+from netrel.errors import InputError
+from netrel.systems.base import System, require_system
+from netrel.systems.inputs.probabilities import each_with_complement
+
+
+@dataclass(frozen=True, eq=False)
+class CurveEstimate:
+    """The arrays have an entry for each of the components' probabilities `p`, or `q`."""
+
+    p: Floats
+    q: Floats
+    reliability: Floats
+    unreliability: Floats
+    std_error: Floats
+    samples: int
+    method: str
+    converged: bool
+    """False if the time limit came before all the samples."""
+    _points: tuple[Measurement, ...] = field(repr=False)
+
+    def interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
+        """The edges of a band for the reliability. The level holds for each point alone."""
+        return self._band([point.swapped().q_interval(level) for point in self._points])
+
+    def q_interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
+        """The same for the unreliability."""
+        return self._band([point.q_interval(level) for point in self._points])
+
+    def _band(self, limits: list[tuple[float, float]]) -> tuple[Floats, Floats]:
+        low, high = np.reshape(limits, (-1, 2)).T
+        return low.reshape(self.p.shape), high.reshape(self.p.shape)
+
+
+def estimate_curve(
+    system: System,
+    p: Any = None,
+    *,
+    q: Any = None,
+    method: str = "permutation",
+    samples: int = 100_000,
+    rng: Any = None,
+    executor: Any = None,
+    progress: bool = False,
+    workers: int | None = None,
+    time_limit: float | None = None,
+) -> CurveEstimate:
+    """Estimate h(p), the reliability when every component works with probability p, at many values of p.
+
+    `p` or `q` is a sequence of values; by default p goes from 0 to 1 in steps of 0.01. `method` is
+    "permutation", or "crude" for the same uniform numbers at every p, which has a larger variance. Either
+    way the curve never decreases. The other arguments are those of `estimate`.
+
+    >>> import networkx as nx
+    >>> import netrel
+    >>> bridge = netrel.Network(nx.Graph(["SA", "SB", "AB", "AT", "BT"]), terminals=["S", "T"])
+    >>> netrel.estimate_curve(bridge, [0.1, 0.5, 0.9], rng=1).reliability.round(2)
+    array([0.02, 0.5 , 0.98])
+    """
+    budget = Budget(progress, workers, None, time_limit)
+    if method not in ("permutation", "crude"):
+        raise InputError(f'there is no method {method!r} for a curve; use "permutation" or "crude"')
+    total, (p, q) = checked_count(samples, "samples"), _grid(p, q)
+    structure = monotone_structure_of(require_system(system), "a curve", budget)
+    orders = Permutations(structure, len(system.components), smallest_sets_of(system))
+    if method == "crude":
+        failures, count = simulate(SharedUniforms(orders, p.ravel()), total, seed_of(rng), budget, executor)
+        points = [of_counts(number, count) for number in failures.tolist()]
+    else:
+        tally, count = simulate(orders, total, seed_of(rng), budget, executor)
+        points = [orders.measure_at(tally, *pair) for pair in zip(p.flat, q.flat, strict=True)]
+    warn_if_cut_short(count, total, "samples", budget)
+    r, unreliability, error = (
+        np.reshape([getattr(point, name) for point in points], p.shape) for name in ("r", "q", "std_error")
+    )
+    return CurveEstimate(p, q, r, unreliability, error, count, method, count == total, tuple(points))
+
+
+def _grid(p: Any, q: Any) -> tuple[Floats, Floats]:
+    if p is not None and q is not None:
+        raise InputError("give p (the probability of working) or q (of failing), not both")
+    if q is None:
+        p, q = each_with_complement(np.arange(101) / 100 if p is None else p, "p")
+    else:
+        q, p = each_with_complement(q, "q")
+    return np.array(p, float), np.array(q, float)

@@ -1,0 +1,143 @@
+"""The lifetime of a system that is not repaired, by simulation."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel._budget import Budget
+from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel.cmc.measurement import shares_of
+from netrel.cmc.processes.lifetimes import Lifetimes
+from netrel.cmc.processes.tails import has_infinite_mean, has_unstable_variance
+from netrel.cmc.structure.formulas import monotone_structure_of
+from netrel.errors import InputError, warn
+from netrel.systems.base import System, as_names, require_system
+from netrel.systems.inputs.laws import resolve_laws
+from netrel.systems.inputs.numbers import as_times, shaped_like
+
+_MEASURES = ("birnbaum", "barlow-proschan", "natvig")
+
+
+@dataclass(frozen=True, eq=False)
+class LifetimeSimulation:
+    """Estimates with their standard errors. What was not asked for is None.
+
+    `survival`, and each value of `birnbaum`, is a number or an array shaped like `t`.
+    """
+
+    runs: int
+    converged: bool
+    """False if the time limit came before all the runs."""
+    mttf: float
+    mttf_std_error: float
+    t: Any = None
+    survival: Any = None
+    survival_std_error: Any = None
+    birnbaum: dict[Hashable, Any] | None = None
+    birnbaum_std_error: dict[Hashable, Any] | None = None
+    barlow_proschan: dict[Hashable, float] | None = None
+    barlow_proschan_std_error: dict[Hashable, float] | None = None
+    natvig: dict[Hashable, float] | None = None
+    natvig_std_error: dict[Hashable, float] | None = None
+
+
+def simulate_lifetimes(
+    system: System,
+    lifetimes: Any = None,
+    t: Any = None,
+    *,
+    runs: int = 100_000,
+    importance: bool | str | Iterable[str] = True,
+    rng: Any = None,
+    executor: Any = None,
+    progress: bool = False,
+    workers: int | None = None,
+    time_limit: float | None = None,
+) -> LifetimeSimulation:
+    """Simulate the system until it fails, for systems that are too large for `mttf` and `survival`.
+
+    Parameters
+    ----------
+    lifetimes
+        As for `survival`.
+    t
+        A time or an array of times, for the survival and the Birnbaum importance.
+    importance
+        True for every measure that is defined, False for none, or some of "birnbaum", "barlow-proschan" and
+        "natvig". Birnbaum's takes a search of the system for each run and time, and so most of the work.
+    rng, executor, progress, workers, time_limit
+        As for `estimate`.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> result = netrel.simulate_lifetimes(netrel.parallel("a", "b"), netrel.exponential(0.01), t=100, rng=1)
+    >>> round(result.mttf, -1), round(result.survival, 1), round(result.barlow_proschan["a"], 1)
+    (150.0, 0.6, 0.5)
+    """
+    budget = Budget(progress, workers, None, time_limit)
+    structure = monotone_structure_of(require_system(system), "a lifetime", budget)
+    laws, total = resolve_laws(system, lifetimes), checked_count(runs, "runs")
+    times = np.zeros(0) if t is None else as_times(t)
+    is_endless = has_infinite_mean(structure, laws)
+    lasting = laws.never_failing
+    stops = system._formula.works([True] * len(lasting)) and not system._formula.works(lasting)
+    measures = _measures(importance, t is not None, stops, is_endless)
+
+    sampler = Lifetimes(structure, laws, times, "birnbaum" in measures, "natvig" in measures)
+    tally, count = simulate(sampler, total, seed_of(rng), budget, executor)
+    warn_if_cut_short(count, total, "runs", budget)
+    if not is_endless and has_unstable_variance(structure, laws):
+        warn(
+            "the lifetime has so heavy a tail that the simulated MTTF and Natvig importance cannot be trusted"
+        )
+
+    fields: dict[str, Any] = {}
+
+    def add(name: str, estimates: Iterable[Floats], like: Any = None) -> None:
+        for suffix, rows in zip(("", "_std_error"), estimates, strict=True):
+            values = rows.tolist() if like is None else [shaped_like(like, row) for row in rows]
+            fields[name + suffix] = dict(zip(system.components, values, strict=True))
+
+    if t is not None:
+        survival, error = (shaped_like(t, row) for row in shares_of(tally.survivors, count))
+        fields |= {"t": shaped_like(t, times), "survival": survival, "survival_std_error": error}
+    if "birnbaum" in measures:
+        add("birnbaum", shares_of(tally.critical.T, count), t)
+    if "barlow-proschan" in measures:
+        add("barlow_proschan", shares_of(tally.stops, count))
+    if "natvig" in measures:
+        add("natvig", _natvig(tally.gains, count))
+    mean = (math.inf, 0.0) if is_endless else (tally.lifetimes.mean, tally.lifetimes.std_error)
+    return LifetimeSimulation(count, count == total, *mean, **fields)
+
+
+def _measures(importance: Any, has_times: bool, stops: bool, is_endless: bool) -> list[Hashable]:
+    obstacles = {}
+    if not has_times:
+        obstacles["birnbaum"] = "it needs the times t"
+    if is_endless:
+        obstacles["natvig"] = "the mean lifetime is infinite"
+    if not stops:
+        obstacles |= dict.fromkeys(_MEASURES[1:], "the system never fails, or never works")
+    if isinstance(importance, bool | np.bool_):
+        return [measure for measure in _MEASURES if importance and measure not in obstacles]
+    measures = as_names(importance)
+    for measure in measures:
+        if measure not in _MEASURES:
+            raise InputError(f"there is no measure {measure!r}; use {', '.join(map(repr, _MEASURES))}")
+        if measure in obstacles:
+            raise InputError(f"the measure {measure!r} is not defined: {obstacles[measure]}")
+    return measures
+
+
+def _natvig(gains: Floats, count: int) -> tuple[Floats, Floats]:
+    """The shares, and the error of each as a ratio, by the delta method."""
+    sums, squares, products = gains
+    shares, whole_squares = sums / sums.sum(), products.sum()
+    scatter = squares - 2 * shares * products + shares**2 * whole_squares
+    return shares, np.sqrt(np.where(scatter > 0, scatter, whole_squares / count)) / sums.sum()

@@ -1,0 +1,1 @@
+"""The estimators of R, Q and importance, and the choice among them."""

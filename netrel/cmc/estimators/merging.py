@@ -1,0 +1,107 @@
+"""The rare-event estimator on an undirected network with perfect nodes, in one pass of union-find.
+
+A link inside a cluster no longer matters, so only the repairs that merge two clusters count, and a link
+leaves `others` as soon as its ends are joined. That also lowers the variance.
+"""
+
+import numpy as np
+
+from netrel._arrays import Bools, Floats, Ints
+from netrel._compiled import helper, kernel
+from netrel.cmc.estimators.rare_event import OUTSIDE_CUT, RareEvent
+from netrel.systems.topology import Topology
+
+_NEVER = 2**30
+
+
+class MergingRareEvent(RareEvent):
+    """Link k is variable k."""
+
+    def __init__(self, topology: Topology, p: Floats, q: Floats) -> None:
+        super().__init__(p, q, topology.link_count)
+        self._topology = topology
+        self.cost = 60.0 * topology.link_count
+
+    def _histories(self, orders: Ints) -> tuple[Floats, Ints]:
+        network = self._topology
+        others = np.zeros((len(orders), network.node_count))
+        critical_from = np.full(orders.shape, OUTSIDE_CUT, np.int32)
+        _merge(network.tails, network.heads, network.is_terminal, self._rates, orders, others, critical_from)
+        return others, critical_from
+
+
+@helper
+def _root(parent: Ints, node: int) -> int:
+    while parent[node] != node:
+        node = parent[node]
+    return node
+
+
+@helper
+def _joined_at(parent: Ints, merged_at: Ints, a: int, b: int) -> int:
+    """The merge that joined two nodes, or `_NEVER`. Merges get later towards the root."""
+    merge = 0
+    while a != b and merge != _NEVER:
+        if merged_at[a] > merged_at[b]:
+            a, b = b, a
+        merge, a = merged_at[a], parent[a]
+    return merge
+
+
+@kernel
+def _merge(
+    tails: Ints,
+    heads: Ints,
+    is_terminal: Bools,
+    rates: Floats,
+    orders: Ints,
+    others: Floats,
+    critical_from: Ints,
+) -> None:
+    """The forest is joined by size and never compressed, so that it tells when any two nodes were joined.
+
+    A root keeps its number of terminals, one of them as its `anchor`, and the merge that `gathered` them.
+    """
+    node_count, terminal_count = len(is_terminal), 0
+    for node in range(node_count):
+        terminal_count += is_terminal[node]
+    table = np.empty((6, node_count), np.int64)
+    parent, merged_at, size, terminals, anchor, gathered = (
+        table[0],
+        table[1],
+        table[2],
+        table[3],
+        table[4],
+        table[5],
+    )
+    for sample in range(len(orders)):
+        for node in range(node_count):
+            parent[node], merged_at[node], size[node] = node, _NEVER, 1
+            terminals[node], anchor[node], gathered[node] = is_terminal[node], node, 0
+        merges = 0
+        for link in orders[sample]:
+            a, b = _root(parent, tails[link]), _root(parent, heads[link])
+            if size[a] < size[b]:
+                a, b = b, a
+            both_have_terminals = terminals[a] > 0 and terminals[b] > 0
+            if a == b or (both_have_terminals and terminals[a] + terminals[b] == terminal_count):
+                continue
+            merges += 1
+            parent[b], merged_at[b] = a, merges
+            if both_have_terminals:
+                gathered[a] = merges
+            elif terminals[b]:
+                anchor[a], gathered[a] = anchor[b], gathered[b]
+            size[a] += size[b]
+            terminals[a] += terminals[b]
+        for link in range(len(rates)):
+            merge = _joined_at(parent, merged_at, tails[link], heads[link])
+            if merge != _NEVER:
+                others[sample, merge] += rates[link]
+                continue
+            # A link of the cut is critical once each of its ends is joined to all the terminals of its side.
+            merge = 0
+            for end in (tails[link], heads[link]):
+                root = _root(parent, end)
+                merge = max(merge, gathered[root], _joined_at(parent, merged_at, end, anchor[root]))
+            critical_from[sample, link] = merge

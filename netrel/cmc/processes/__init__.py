@@ -1,0 +1,1 @@
+"""Simulation over time: lifetimes, and failures with repair."""

@@ -1,0 +1,1 @@
+"""A system's structure function, compiled to test many samples at once."""

@@ -1,0 +1,188 @@
+"""The structure function of a network."""
+
+import numpy as np
+
+from netrel._arrays import Bools, Ints, Words
+from netrel._compiled import helper, kernel
+from netrel.cmc.bits import LANES
+from netrel.cmc.structure.base import Structure
+from netrel.cmc.structure.bridges import mark_critical
+from netrel.cmc.structure.joining import first_joined, links_needed
+from netrel.systems.topology import PERFECT, Topology
+
+_NONE, _ALL = np.uint64(0), np.uint64(2**64 - 1)
+_END = -1
+_FEW_LINKS = 64
+"""Up to here, changing each link in 64 states at once beats searching each state for its bridges."""
+
+
+class NetworkStructure(Structure):
+    """The components are the topology's variables, which are 0, 1, 2, ...
+
+    `_links` has a row (tail, head, variable) for each link. `_arcs` has a row (head, link) for each way
+    through a link, and those out of a node are the rows from `_starts[node]` to `_starts[node + 1]`.
+    """
+
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
+        self.size = 5 * (topology.link_count + topology.node_count)
+        self._links = np.column_stack([topology.tails, topology.heads, topology.link_variable]).astype(
+            np.int32
+        )
+        back = np.flatnonzero(~topology.one_way)
+        tails = np.concatenate([topology.tails, topology.heads[back]])
+        heads = np.concatenate([topology.heads, topology.tails[back]])
+        links = np.concatenate([np.arange(topology.link_count), back])
+        order = np.argsort(tails, kind="stable")
+        self._arcs = np.column_stack([heads[order], links[order]]).astype(np.int32)
+        self._starts = np.searchsorted(tails[order], np.arange(topology.node_count + 1))
+        self._links_are_variables = np.array_equal(topology.variables, np.arange(topology.link_count))
+        self._nodes = (topology.node_variable.astype(np.int32), topology.is_terminal.copy())
+
+    def works(self, blocks: Words) -> Words:
+        works = np.empty(len(blocks), np.uint64)
+        _spread(self._links, self._arcs, self._starts, *self._nodes, self.topology.source, blocks, works)
+        return works
+
+    def first_working(self, steps: Ints, never: int) -> Ints:
+        topology, (node_variable, is_terminal) = self.topology, self._nodes
+        link_steps = steps if self._links_are_variables else self._link_steps(steps)
+        if topology.directed:
+            first = np.empty(len(steps), np.int32)
+            arcs = (self._arcs, self._starts, topology.one_way, topology.source)
+            _first_reached(self._links, *arcs, is_terminal, link_steps, never, first)
+        else:
+            first = first_joined(self._links, is_terminal, link_steps, never)
+        # Every other terminal's own step is among those of its links.
+        source = node_variable[topology.source]
+        return first if source == PERFECT else np.maximum(first, steps[:, source])
+
+    def needed_at_random(self, permutations: Ints) -> Ints:
+        if self.is_plain:
+            return links_needed(self._links, self._nodes[1], permutations)
+        return super().needed_at_random(permutations)
+
+    def critical(self, blocks: Words) -> Words:
+        if not self._searches_for_bridges:
+            return super().critical(blocks)
+        critical = np.zeros_like(blocks)
+        mark_critical(self._links, self._arcs, self._starts, self._nodes[1], blocks, critical)
+        return critical
+
+    def critical_size(self, component_count: int) -> int:
+        return LANES * self.size if self._searches_for_bridges else super().critical_size(component_count)
+
+    @property
+    def is_plain(self) -> bool:
+        """Undirected, with perfect nodes, and link k is variable k."""
+        return not self.topology.directed and self._links_are_variables
+
+    @property
+    def _searches_for_bridges(self) -> bool:
+        return self.is_plain and len(self._links) > _FEW_LINKS
+
+    def _link_steps(self, steps: Ints) -> Ints:
+        """A link carries traffic once it and both its ends work."""
+        topology = self.topology
+        own = topology.link_variable
+        ends = (topology.node_variable[topology.tails], topology.node_variable[topology.heads])
+        link_steps = steps.take(own, axis=1)
+        for end in ends:
+            np.maximum(link_steps, steps.take(np.where(end == PERFECT, own, end), axis=1), out=link_steps)
+        return link_steps
+
+
+@kernel
+def _spread(
+    links: Ints,
+    arcs: Ints,
+    starts: Ints,
+    node_variable: Ints,
+    is_terminal: Bools,
+    source: int,
+    blocks: Words,
+    works: Words,
+) -> None:
+    """Spread from the source in 64 states at once. A node queues again when more of them reach it."""
+    node_count = len(is_terminal)
+    reached, unreached = np.empty(node_count, np.uint64), np.empty(node_count, np.uint64)
+    queue, queued = np.empty(node_count + 1, np.uint32), np.empty(node_count, np.bool_)
+    for block in range(len(blocks)):
+        up = blocks[block]
+        for node in range(node_count):
+            reached[node], queued[node] = _NONE, False
+            unreached[node] = _ALL if node_variable[node] == PERFECT else up[node_variable[node]]
+        reached[source], unreached[source] = unreached[source], _NONE
+        queue[0], front, back = source, 0, 1
+        while front != back:
+            tail = queue[front]
+            front, queued[tail] = front + 1 if front < node_count else 0, False
+            spreading = reached[tail]
+            for arc in range(np.uint64(starts[tail]), np.uint64(starts[tail + 1])):
+                head, link = np.uint32(arcs[arc, 0]), np.uint32(arcs[arc, 1])
+                newly = spreading & up[np.uint32(links[link, 2])] & unreached[head]
+                reached[head] |= newly
+                unreached[head] ^= newly
+                # Written in any case and counted if it belongs there, since a branch would be mispredicted.
+                joins = (newly != 0) & (not queued[head])
+                queue[np.uint64(back)], queued[head] = head, queued[head] | joins
+                back = back + joins if back + joins <= node_count else 0
+        connected = _ALL
+        for node in range(node_count):
+            if is_terminal[node]:
+                connected &= reached[node]
+        works[block] = connected
+
+
+@helper
+def _chain_by_step(steps: Ints, first_link: Ints, next_link: Ints) -> None:
+    """Sort the links into a linked list for each step."""
+    for step in range(len(first_link)):
+        first_link[step] = _END
+    for link in range(len(steps)):
+        next_link[link], first_link[steps[link]] = first_link[steps[link]], link
+
+
+@kernel
+def _first_reached(
+    links: Ints,
+    arcs: Ints,
+    starts: Ints,
+    one_way: Bools,
+    source: int,
+    is_terminal: Bools,
+    steps: Ints,
+    never: int,
+    first: Ints,
+) -> None:
+    """Add the links, searching on from each node that is newly reached, until all terminals are."""
+    node_count = len(is_terminal)
+    reached, stack = np.empty(node_count, np.bool_), np.empty(node_count, np.int32)
+    first_link, next_link = np.empty(never + 1, np.int32), np.empty(len(links), np.int32)
+    for sample in range(len(steps)):
+        _chain_by_step(steps[sample], first_link, next_link)
+        missing = -1
+        for node in range(node_count):
+            reached[node] = node == source
+            missing += is_terminal[node]
+        step = -1
+        while missing and step < never:
+            step += 1
+            link, height = first_link[step], 0
+            while link != _END:
+                tail, head = links[link, 0], links[link, 1]
+                if reached[tail] != reached[head] and (reached[tail] or not one_way[link]):
+                    node = head if reached[tail] else tail
+                    reached[node], stack[height] = True, node
+                    height += 1
+                link = next_link[link]
+            while height:
+                height -= 1
+                tail = stack[height]
+                missing -= is_terminal[tail]
+                for arc in range(starts[tail], starts[tail + 1]):
+                    head = arcs[arc, 0]
+                    if not reached[head] and steps[sample, arcs[arc, 1]] <= step:
+                        reached[head], stack[height] = True, head
+                        height += 1
+        first[sample] = max(step, 0)

@@ -1,0 +1,1 @@
+"""Which exact engine answers a system, and the small ones."""

@@ -1,0 +1,143 @@
+"""The exact methods by name, and the systems that each fits.
+
+Factoring and signed domination are imported when asked for, so that the usual question starts quickly.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel._arrays import Floats
+from netrel._budget import Budget
+from netrel.diagram.expansions import multilinear_terms
+from netrel.diagram.passes import DiagramEvaluator
+from netrel.errors import InputError, warn
+from netrel.exact.alternating_sums import exact_sum, masks_of, terms_of_union
+from netrel.exact.convolution import convolve
+from netrel.exact.engines import cut_family, diagram_of, evaluator_for, path_family
+from netrel.exact.enumeration import enumerate_states
+from netrel.exact.formula_evaluator import signal_values
+from netrel.exact.pivoting import pivot_on_paths
+from netrel.systems.base import System
+from netrel.systems.formula import Kind
+
+Values = tuple[Floats, Floats]
+Solve = Callable[[System, Floats, Floats, Budget], Values]
+
+_TRUSTED_ERROR = 1e-9
+
+
+def solver_for(system: System, method: str) -> Solve:
+    if method not in _METHODS or not _METHODS[method].fits(system):
+        fitting = ", ".join(f'"{name}"' for name, other in _METHODS.items() if other.fits(system))
+        problem = f"there is no method {method!r}"
+        if method in _METHODS:
+            problem = f'method "{method}" is for {_METHODS[method].meant_for}'
+        raise InputError(f"{problem}; for this system, use one of {fitting}")
+    return _METHODS[method].solve
+
+
+def _one_by_one(solve: Callable[[Floats, Floats], tuple[float, float]], p: Floats, q: Floats) -> Values:
+    r, unreliability = np.array(list(map(solve, p.T.copy(), q.T.copy())), float).reshape(-1, 2).T
+    return r, unreliability
+
+
+def _auto(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    return evaluator_for(system).values(p, q, budget)
+
+
+def _diagram(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    return DiagramEvaluator(diagram_of(system, budget)).values(p, q, budget)
+
+
+def _convolution(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    gate, (p, q) = system._formula.gates[-1], signal_values(system._formula, p, q)
+    return convolve(gate, p[list(gate.inputs)], q[list(gate.inputs)], budget)
+
+
+def _enumeration(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    return _one_by_one(lambda p, q: enumerate_states(system._formula, p, q, budget), p, q)
+
+
+def _factoring(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    topology = system._formula.network
+    if topology is not None:
+        from netrel.factoring.solver import values
+
+        return _one_by_one(lambda p, q: values(topology, p, q, budget), p, q)
+    paths = masks_of(path_family(system, budget), budget)
+    return _one_by_one(lambda p, q: pivot_on_paths(paths, p, q, budget), p, q)
+
+
+def _domination(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    topology = system._formula.network
+    if topology is None:
+        terms = multilinear_terms(diagram_of(system, budget), budget)
+        return _one_by_one(lambda p, q: exact_sum(terms, p, q, budget), p, q)
+    from netrel import skt
+
+    def solve(p: Floats, q: Floats) -> tuple[float, float]:
+        r, unreliability, r_size, q_size = skt.values(topology, p, q, budget)
+        name, value, size = min(("R", r, r_size), ("Q", unreliability, q_size), key=lambda side: side[1])
+        error = skt.relative_error(topology) * size
+        if error > _TRUSTED_ERROR * value:
+            warn(
+                f"the terms of the signed domination cancel: {name} = {value:.3g} may be off by {error:.1g}; "
+                'method="auto" keeps all its digits'
+            )
+        return min(max(r, 0.0), 1.0), min(max(unreliability, 0.0), 1.0)
+
+    return _one_by_one(solve, p, q)
+
+
+def _multiplication(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    terms = terms_of_union(masks_of(path_family(system, budget), budget), budget)
+    return _one_by_one(lambda p, q: exact_sum(terms, p, q, budget), p, q)
+
+
+def _inclusion_exclusion(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
+    """Over the paths or the cuts, whichever are fewer. Over the paths, it merges into multiplication."""
+    cuts = cut_family(system, budget)
+    if path_family(system, budget).count() <= cuts.count():
+        return _multiplication(system, p, q, budget)
+    terms = terms_of_union(masks_of(cuts, budget), budget)
+    return _one_by_one(lambda p, q: exact_sum(terms, q, p, budget)[::-1], p, q)
+
+
+def _is_threshold(system: System) -> bool:
+    *others, top = system._formula.gates
+    varying = [signal for signal in top.inputs if signal < len(system.components)]
+    return (
+        top.kind is Kind.THRESHOLD and len(set(varying)) == len(varying) and not any(g.inputs for g in others)
+    )
+
+
+def _is_monotone(system: System) -> bool:
+    return system._formula.monotone
+
+
+def _can_factor(system: System) -> bool:
+    topology = system._formula.network
+    return _is_monotone(system) if topology is None else not topology.directed
+
+
+class _Method(NamedTuple):
+    solve: Solve
+    fits: Callable[[System], bool] = lambda _: True
+    meant_for: str = "every system"
+
+
+_METHODS = {
+    "auto": _Method(_auto),
+    "sweep": _Method(_auto, lambda system: bool(system._networks), "networks"),
+    "factoring": _Method(
+        _factoring, _can_factor, "undirected networks, and monotone systems that are no network"
+    ),
+    "domination": _Method(_domination, _is_monotone, "monotone systems"),
+    "diagram": _Method(_diagram),
+    "convolution": _Method(_convolution, _is_threshold, "k-out-of-n and threshold systems"),
+    "enumeration": _Method(_enumeration),
+    "multiplication": _Method(_multiplication, _is_monotone, "monotone systems"),
+    "inclusion-exclusion": _Method(_inclusion_exclusion, _is_monotone, "monotone systems"),
+}

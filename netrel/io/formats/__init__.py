@@ -1,0 +1,1 @@
+"""The graph formats, a file for each."""

@@ -1,0 +1,1 @@
+"""Tables of rows and cells: CSV files, edge lists and spreadsheets."""

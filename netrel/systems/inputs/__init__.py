@@ -1,0 +1,1 @@
+"""Users' numbers, laws and attributes, turned into arrays with a row for each component."""
