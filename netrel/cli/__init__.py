@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command and exit. An error is one message on standard error, never a traceback."""
     if arguments is None:
         _spare_the_garbage_collector()
-    from netrel.cli.commands import app
+    from netrel.cli.app import app
 
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name must not break a narrow console.

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 import networkx as nx
 
 from netrel.cli.study import Study
+from netrel.errors import warn
 from netrel.systems.naming import Namer
 
 _MOST_LISTED = 12
@@ -46,3 +47,10 @@ def parts_apart(study: Study) -> list[list[Hashable]]:
     position = {node: index for index, node in enumerate(network.nodes)}
     parts = [sorted(part, key=position.__getitem__) for part in nx.connected_components(study.graph)]
     return sorted(parts, key=len, reverse=True)
+
+
+def warn_if_apart(study: Study) -> None:
+    if parts := parts_apart(study):
+        namer = Namer(study.network)
+        others = [namer.node(node) for part in parts[1:] for node in part]
+        warn(f"the terminals are apart even when nothing has failed; cut off from the rest: {listed(others)}")

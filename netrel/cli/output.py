@@ -46,7 +46,7 @@ def check_output(path: Path | None, source: Path) -> None:
         raise InputError(
             f"cannot write {path}: {'it is a folder' if path.is_dir() else 'there is no such folder'}"
         )
-    if path is not None and path.exists() and path.samefile(source):
+    if path is not None and path.exists() and source.exists() and path.samefile(source):
         raise InputError(f"{path} is the input file; choose another name for the output")
 
 

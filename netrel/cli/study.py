@@ -3,17 +3,17 @@
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any
 
 import networkx as nx
-from typer import Argument, Option
+from typer import Option
 
 from netrel._budget import Limits
+from netrel.cli.options import From, number_or_column, read_limits, text_option
+from netrel.cli.reading import Model, read_model
 from netrel.errors import InputError
-from netrel.io.graphs import read_graph
 from netrel.io.link_rates import with_failure_rates
 from netrel.systems.base import System
 from netrel.systems.formula import Formula, constant
@@ -40,77 +40,46 @@ class Study:
     """Those that reading the file gave."""
 
 
-def _text(*names: str, metavar: str = "X", help: str) -> Any:
-    return Option(*names, metavar=metavar, help=help, show_default=False)
-
-
 def load_study(
-    file: Annotated[
-        Path, Argument(metavar="FILE", help="A graph: GraphML, GML, GEXF, JSON, CSV, xlsx or an edge list.")
-    ],
+    model: Annotated[Model, From(read_model)],
+    limits: Annotated[Limits, From(read_limits)],
     terminals: Annotated[
         list[str] | None,
-        _text("-t", "--terminal", metavar="NODE", help="A node to keep connected; repeat it. Default: all."),
+        text_option(
+            "-t", "--terminal", metavar="NODE", help="A node to keep connected; repeat it. Default: all."
+        ),
     ] = None,
     source: Annotated[
-        str | None, _text(metavar="NODE", help="Where supply starts; a directed graph needs it.")
+        str | None, text_option(metavar="NODE", help="Where supply starts; a directed graph needs it.")
     ] = None,
     p: Annotated[
-        str | None, _text("-p", help="A link's probability of working. X is a number or a column.")
+        str | None, text_option("-p", help="A link's probability of working. X is a number or a column.")
     ] = None,
-    q: Annotated[str | None, _text("-q", help="A link's probability of failing.")] = None,
-    mttf: Annotated[str | None, _text("--mttf", help="A link's mean time to failure, in hours.")] = None,
-    failures_per_year: Annotated[str | None, _text(help="In place of --mttf.")] = None,
+    q: Annotated[str | None, text_option("-q", help="A link's probability of failing.")] = None,
+    mttf: Annotated[
+        str | None, text_option("--mttf", help="A link's mean time to failure, in hours.")
+    ] = None,
+    failures_per_year: Annotated[str | None, text_option(help="In place of --mttf.")] = None,
     failures_per_length_year: Annotated[
-        str | None, _text(help="In place of --mttf, for a unit of length.")
+        str | None, text_option(help="In place of --mttf, for a unit of length.")
     ] = None,
     length: Annotated[
         str | None,
-        _text("--length", metavar="COLUMN", help="Default: `length`, or kilometres from coordinates."),
+        text_option("--length", metavar="COLUMN", help="Default: `length`, or kilometres from coordinates."),
     ] = None,
-    mttr: Annotated[str | None, _text("--mttr", help="A link's mean time to repair, in hours.")] = None,
+    mttr: Annotated[str | None, text_option("--mttr", help="A link's mean time to repair, in hours.")] = None,
     failing_nodes: Annotated[bool, Option("--failing-nodes", help="Every node can fail too.")] = False,
     failing_node: Annotated[
-        list[str] | None, _text(metavar="NODE", help="A node that can fail; repeat it.")
+        list[str] | None, text_option(metavar="NODE", help="A node that can fail; repeat it.")
     ] = None,
     node_p: Annotated[
-        str | None, _text(help="As -p, for nodes. Default for failing nodes: as for links.")
+        str | None, text_option(help="As -p, for nodes. Default for failing nodes: as for links.")
     ] = None,
-    node_q: Annotated[str | None, _text(help="As -q, for nodes.")] = None,
-    node_mttf: Annotated[str | None, _text(help="As --mttf, for nodes.")] = None,
-    node_mttr: Annotated[str | None, _text(help="As --mttr, for nodes.")] = None,
-    format: Annotated[str | None, _text("--format", metavar="NAME", help="The file's format.")] = None,
-    directed: Annotated[
-        bool | None, Option("--directed/--undirected", help="Overrule the file.", show_default=False)
-    ] = None,
-    source_column: Annotated[str | None, _text(metavar="COLUMN", help="Where a table's links start.")] = None,
-    target_column: Annotated[str | None, _text(metavar="COLUMN", help="Where a table's links end.")] = None,
-    header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether a table has titles.", show_default=False)
-    ] = None,
-    delimiter: Annotated[str | None, _text(metavar="MARK", help="A character, `tab` or `space`.")] = None,
-    decimal: Annotated[str | None, _text(metavar="MARK", help="A table's decimal mark: . or ,")] = None,
-    encoding: Annotated[
-        str | None, _text(metavar="NAME", help="The file's encoding, such as cp1252.")
-    ] = None,
-    sheet: Annotated[str | None, _text(metavar="NAME", help="The sheet of a workbook.")] = None,
-    workers: Annotated[int | None, _text(metavar="N", help="The most threads. Default: all cores.")] = None,
-    memory_limit: Annotated[float | None, _text(metavar="BYTES", help="Such as 8e9. Default: 3 GiB.")] = None,
-    time_limit: Annotated[float | None, _text(metavar="SECONDS", help="For each computation.")] = None,
-    progress: Annotated[bool, Option("--progress", help="Show progress bars.")] = False,
+    node_q: Annotated[str | None, text_option(help="As -q, for nodes.")] = None,
+    node_mttf: Annotated[str | None, text_option(help="As --mttf, for nodes.")] = None,
+    node_mttr: Annotated[str | None, text_option(help="As --mttr, for nodes.")] = None,
 ) -> Study:
-    graph = read_graph(
-        file,
-        format=format,
-        directed=directed,
-        source_column=source_column,
-        target_column=target_column,
-        header=header,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    graph = model.graph
     for_links = _Numbers("-p -q --mttf --mttr --failures-per-year", p, q, mttf, mttr, failures_per_year)
     for_nodes = _Numbers("--node-p --node-q --node-mttf --node-mttr", node_p, node_q, node_mttf, node_mttr)
     inputs = for_links.described()
@@ -120,7 +89,7 @@ def load_study(
                 "--failures-per-length-year goes with --mttr, and with no other link probability"
             )
         graph = with_failure_rates(
-            graph, _number_or_column(failures_per_length_year), for_links.mttr, length=length
+            graph, number_or_column(failures_per_length_year), for_links.mttr, length=length
         )
         for_links = _Numbers(for_links.flags, mttf="mttf", mttr="mttr")
         inputs = f"--failures-per-length-year {failures_per_length_year} {inputs}"
@@ -143,15 +112,19 @@ def load_study(
             key: {k: v for part in parts for k, v in part.times[key].items()} for key in ("mttf", "mttr")
         }
     return Study(
-        file,
+        model.file,
         graph,
         network,
         {name: value for part in parts for name, value in part.q.items()},
         repairs,
         all(part.is_availability for part in parts),
         f"{inputs} {for_nodes.described()}".strip() or "the file's own attributes",
-        {"workers": workers, "memory_limit": memory_limit, "time_limit": time_limit, "progress": progress},
+        limits,
+        model.warnings,
     )
+
+
+GivenStudy = Annotated[Study, From(load_study)]
 
 
 @dataclass(frozen=True)
@@ -178,7 +151,7 @@ class _Numbers:
         self._given = {
             flag: text for flag, text in zip(flags.split(), texts, strict=False) if text is not None
         }
-        self._p, self._q, self._mttf, self.mttr, self._per_year = map(_number_or_column, texts)
+        self._p, self._q, self._mttf, self.mttr, self._per_year = map(number_or_column, texts)
         self._has_times = any(text is not None for text in texts[2:])
         if (p is not None) + (q is not None) + self._has_times > 1 or None not in (mttf, per_year):
             raise InputError(f"{' and '.join(self._given)} say the same thing in different ways: give one")
@@ -211,13 +184,3 @@ class _Numbers:
         columns = self._given.values() or [key for attributes in part._attributes[:1] for key in attributes]
         is_availability = bool(times) or any("availability" in fold(column) for column in columns)
         return _Reading(dict(zip(names, failing, strict=True)), times, is_availability)
-
-
-def _number_or_column(text: str | None) -> Any:
-    if text is None:
-        return None
-    try:
-        number = Decimal(text.strip().removesuffix("%"))
-        return number.scaleb(-2, Context(prec=len(text))) if text.strip().endswith("%") else number
-    except InvalidOperation:
-        return text

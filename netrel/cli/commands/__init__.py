@@ -1,0 +1,9 @@
+"""The commands, a file each. `netrel NAME` runs the function NAME of the module NAME."""
+
+NAMES = (
+    "reliability",
+    "importance",
+    "cuts",
+    "availability",
+    "report",
+)

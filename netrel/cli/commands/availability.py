@@ -1,0 +1,33 @@
+"""`netrel availability`."""
+
+from dataclasses import asdict
+
+import netrel
+from netrel.cli.description import described, warn_if_apart
+from netrel.cli.output import as_facts
+from netrel.cli.presentation import GivenForm, present
+from netrel.cli.study import GivenStudy
+from netrel.errors import InputError
+
+
+def availability(study: GivenStudy, form: GivenForm) -> None:
+    """Downtime and outages a year, from failure rates and repair times."""
+    if study.repairs is None:
+        raise InputError(
+            "availability needs times, not probabilities: give --mttr with --mttf or --failures-per-year "
+            "(and for failing nodes --node-mttf and --node-mttr), or columns called mttf and mttr"
+        )
+    warn_if_apart(study)
+    result = netrel.availability(study.network, study.repairs["mttf"], study.repairs["mttr"], **study.limits)
+    facts = {
+        "availability": repr(result.availability),
+        "unavailability": f"{result.unavailability:.13g}",
+        "downtime": f"{result.downtime_per_year:.6g} hours a year",
+        "outages": f"{result.failures_per_year:.6g} a year",
+        "mean up time": f"{result.mean_up_time:.6g} hours",
+        "mean down time": f"{result.mean_down_time:.6g} hours",
+    }
+    fields = asdict(result) | {
+        name: getattr(result, name) for name in ("downtime_per_year", "failures_per_year")
+    }
+    present(study, form, as_facts(described(study) | facts), fields, [fields])

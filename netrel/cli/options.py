@@ -1,0 +1,74 @@
+"""Groups of options that several commands share.
+
+A group is a function whose parameters are options. A command, or another group, takes what the group returns
+through a parameter annotated `Annotated[Result, From(function)]`, and so gains its options.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Context, Decimal, InvalidOperation
+from typing import Annotated, Any
+
+from typer import Option
+
+from netrel._budget import Limits
+
+
+@dataclass(frozen=True)
+class From:
+    group: Callable[..., Any]
+
+
+def options_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Its own options, and then those of its groups."""
+    parameters = inspect.signature(function).parameters.values()
+    own = [one.replace(kind=inspect.Parameter.KEYWORD_ONLY) for one in parameters if not _group(one)]
+    return own + [option for one in parameters if (group := _group(one)) for option in options_of(group)]
+
+
+def call_with(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
+    """Call the function with its own options and with the results of its groups."""
+    return function(
+        **{
+            name: call_with(group, options) if (group := _group(parameter)) else options[name]
+            for name, parameter in inspect.signature(function).parameters.items()
+        }
+    )
+
+
+def _group(parameter: inspect.Parameter) -> Callable[..., Any] | None:
+    marks = getattr(parameter.annotation, "__metadata__", ())
+    return next((mark.group for mark in marks if isinstance(mark, From)), None)
+
+
+def text_option(*names: str, metavar: str = "X", help: str) -> Any:
+    return Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+def number_or_column(text: str | None) -> Any:
+    """A number with all its digits, which may be a percentage; any other text names a column."""
+    if text is None:
+        return None
+    try:
+        number = Decimal(text.strip().removesuffix("%"))
+        return number.scaleb(-2, Context(prec=len(text))) if text.strip().endswith("%") else number
+    except InvalidOperation:
+        return text
+
+
+def read_limits(
+    workers: Annotated[
+        int | None, text_option(metavar="N", help="The most threads. Default: all cores.")
+    ] = None,
+    memory_limit: Annotated[
+        float | None, text_option(metavar="BYTES", help="Such as 8e9. Default: 3 GiB.")
+    ] = None,
+    time_limit: Annotated[float | None, text_option(metavar="SECONDS", help="For each computation.")] = None,
+    progress: Annotated[bool, Option("--progress", help="Show progress bars.")] = False,
+) -> Limits:
+    return {"workers": workers, "memory_limit": memory_limit, "time_limit": time_limit, "progress": progress}
+
+
+Method = Annotated[str, Option(metavar="NAME", help="An exact method, such as sweep or factoring.")]
+Seed = Annotated[int, Option(min=0, help="For a Monte Carlo estimate.")]
