@@ -16,7 +16,10 @@ def from_smaller_side(r: Floats | float, q: Floats | float) -> tuple[Floats, Flo
     return np.where(q < r, 1 - q, r), np.where(r < q, 1 - r, q)
 
 
-def lane_batches(count: int, most: float) -> list[slice]:
+def slices_of(count: int, most: float) -> list[slice]:
     """Cut `count` scenarios into slices of at most `most`, but at least one each."""
     size = max(1, int(min(most, count)))
-    return [slice(start, start + size) for start in range(0, count, size)]
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+lane_batches = slices_of

@@ -76,6 +76,14 @@ class Budget:
                 f"{_ADVICE}, or raise memory_limit."
             )
 
+    def check_result(self, floats: int) -> None:
+        """Refuse a result of so many numbers, if it alone would pass the memory limit."""
+        if 8 * floats > self.memory_limit:
+            raise TooLargeError(
+                f"the result has {floats:,} numbers, which need more than the memory limit of "
+                f"{self.memory_limit / 2**20:,.4g} MiB. Ask for fewer at a time, or raise memory_limit."
+            )
+
     @contextmanager
     def progress(self, total: float | None, description: str) -> Iterator[Callable[[float], object]]:
         """Yield a function to call with each amount of work done; it moves a bar if one was asked for."""
