@@ -9,10 +9,10 @@ from netrel._budget import Budget
 from netrel.diagram.diagram import FALSE, TRUE, Diagram, LevelBuilder
 from netrel.reductions.blocks import block_topology, needed_blocks
 from netrel.reductions.rules import without_useless_arcs
-from netrel.sweep.crew import Crew
 from netrel.sweep.engine import Engine, Layer, Recording
 from netrel.sweep.solver import path_for, require_room, steps_for
 from netrel.sweep.steps import WORKS, Step, verdicts
+from netrel.sweep.threads import Threads
 from netrel.systems.topology import PERFECT, Topology
 
 _BYTES_PER_STATE = 48
@@ -67,14 +67,14 @@ def _levels(
     """For each step, the children of its states as [outcome, state]."""
     recording, levels, state_count = Recording(), [], 0
     cheapest, cheapest_dropped = np.zeros(1), math.inf
-    with Crew(budget.workers) as crew, budget.progress(len(steps), "decision diagram") as done:
-        engine = Engine(recording, crew, budget)
+    with Threads(budget.workers) as threads, budget.progress(len(steps), "decision diagram") as done:
+        engine = Engine(recording, threads, budget)
         for step in steps:
             before = engine.tables[-1].count if engine.tables else 1
             state_count += before
             budget.check_memory(_BYTES_PER_STATE * state_count, "the decision diagram")
             engine.advance(step)
-            crew.catch_up()
+            threads.catch_up()
             children = _children(recording.layers.pop(), before)
             if costs is not None:
                 reached = np.full(engine.tables[-1].count, math.inf)
@@ -92,7 +92,7 @@ def _levels(
 
 def _children(layer: Layer, state_count: int) -> Ints:
     children = np.tile(np.arange(state_count, dtype=np.int32), (2, 1))
-    for tile in layer.tiles:
-        outcomes, states = tile.children.shape
-        children[tile.first_outcome :, tile.first_state :][:outcomes, :states] = tile.children
+    for chunk in layer.chunks:
+        outcomes, states = chunk.children.shape
+        children[chunk.first_outcome :, chunk.first_state :][:outcomes, :states] = chunk.children
     return children

@@ -93,10 +93,10 @@ def _products_before(p: Floats) -> Floats:
 def _replay(steps: Ints, variable_count: int, p: Floats, q: Floats) -> None:
     for step in range(len(steps)):
         kind, a, b, made = steps[step, 0], steps[step, 1], steps[step, 2], variable_count + step
-        for lane in range(p.shape[1]):
-            both = p[a, lane] * p[b, lane]
-            just_one = p[a, lane] * q[b, lane] + q[a, lane] * p[b, lane]
-            neither = q[a, lane] * q[b, lane]
+        for column in range(p.shape[1]):
+            both = p[a, column] * p[b, column]
+            just_one = p[a, column] * q[b, column] + q[a, column] * p[b, column]
+            neither = q[a, column] * q[b, column]
             if kind == SERIES:
                 works, fails = both, just_one + neither
             elif kind == PARALLEL:
@@ -106,8 +106,8 @@ def _replay(steps: Ints, variable_count: int, p: Floats, q: Floats) -> None:
             else:
                 # The terminal is cut off for sure. Mending either link gives "failed", so derivatives hold.
                 works, fails = 0.0, 1.0
-            p[made, lane] = 1 - fails if fails < works else works
-            q[made, lane] = 1 - works if works < fails else fails
+            p[made, column] = 1 - fails if fails < works else works
+            q[made, column] = 1 - works if works < fails else fails
 
 
 @bare_kernel
@@ -115,14 +115,14 @@ def _differentiate(steps: Ints, variable_count: int, p: Floats, q: Floats, deriv
     """The chain rule, last step first. No term is negative, so small derivatives keep their digits."""
     for step in range(len(steps) - 1, -1, -1):
         kind, a, b = steps[step, 0], steps[step, 1], steps[step, 2]
-        for lane in range(p.shape[1]):
+        for column in range(p.shape[1]):
             if kind == SERIES:
-                by_a, by_b = p[b, lane], p[a, lane]
+                by_a, by_b = p[b, column], p[a, column]
             elif kind == PARALLEL:
-                by_a, by_b = q[b, lane], q[a, lane]
+                by_a, by_b = q[b, column], q[a, column]
             else:
-                either = p[a, lane] + q[a, lane] * p[b, lane]
-                by_a = (p[b, lane] / either) ** 2 if either > 0 else 0.0
-                by_b = (p[a, lane] / either) ** 2 if either > 0 else 0.0
-            derivatives[a, lane] += by_a * derivatives[variable_count + step, lane]
-            derivatives[b, lane] += by_b * derivatives[variable_count + step, lane]
+                either = p[a, column] + q[a, column] * p[b, column]
+                by_a = (p[b, column] / either) ** 2 if either > 0 else 0.0
+                by_b = (p[a, column] / either) ** 2 if either > 0 else 0.0
+            derivatives[a, column] += by_a * derivatives[variable_count + step, column]
+            derivatives[b, column] += by_b * derivatives[variable_count + step, column]

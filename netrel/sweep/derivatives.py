@@ -2,7 +2,7 @@
 
 The backward pass finds, for each state and each outcome, the probability of failure given it. A variable's
 derivative is the difference between its two outcomes, which may agree to twenty digits. So the numbers here
-have 32: an array is [entry, 2, lane], a float and the rest that it rounded away.
+have 32: an array is [entry, 2, scenario], a float and the rest that it rounded away.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ import numpy as np
 from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
 from netrel._compiled import add_product, bare_kernel
-from netrel.sweep.engine import Layer, Recording, Tile
+from netrel.sweep.engine import Chunk, Layer, Recording
 from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS
 
 NOISE = 1e-29
@@ -31,10 +31,10 @@ def derivatives(recording: Recording, p: Floats, q: Floats, budget: Budget) -> t
     for layer in reversed(recording.layers):
         before, outcomes = inputs.pop()
         given_state, given_outcome = np.zeros_like(before), np.zeros_like(outcomes)
-        for tile in _all_tiles(layer, len(before), budget):
-            state, outcome = tile.first_state, tile.first_outcome
+        for chunk in _all_chunks(layer, len(before), budget):
+            state, outcome = chunk.first_state, chunk.first_outcome
             _flow_back(
-                before[state:], outcomes[outcome:], tile.children, given,
+                before[state:], outcomes[outcome:], chunk.children, given,
                 given_state[state:], given_outcome[outcome:],
             )  # fmt: skip
         given = given_state
@@ -71,20 +71,20 @@ def _forward(
             branches.pop() if variable == BRANCH else ones if variable == GUESS else by_variable[variable]
         )
         before, after = branches.pop(), np.zeros((size, 2, p.shape[1]))
-        for tile in _all_tiles(layer, len(before), budget):
-            _flow(before[tile.first_state :], outcomes[tile.first_outcome :], tile.children, after)
+        for chunk in _all_chunks(layer, len(before), budget):
+            _flow(before[chunk.first_state :], outcomes[chunk.first_outcome :], chunk.children, after)
         inputs.append((before, outcomes))
         branches.append(after)
     return inputs, branches.pop()
 
 
-def _all_tiles(layer: Layer, state_count: int, budget: Budget) -> Iterator[Tile]:
+def _all_chunks(layer: Layer, state_count: int, budget: Budget) -> Iterator[Chunk]:
     idle = layer.step.idle_outcome
     if idle is not None:
-        yield Tile(0, idle, np.arange(state_count, dtype=np.int32).reshape(1, -1), state_count)
-    for tile in layer.tiles:
+        yield Chunk(0, idle, np.arange(state_count, dtype=np.int32).reshape(1, -1), state_count)
+    for chunk in layer.chunks:
         budget.check_time()
-        yield tile
+        yield chunk
 
 
 @bare_kernel
@@ -93,11 +93,11 @@ def _flow(before: Floats, outcomes: Floats, children: Ints, after: Floats) -> No
         for state in range(children.shape[1]):
             child = children[move, state]
             if child >= 0:
-                for lane in range(after.shape[2]):
-                    after[child, 0, lane], after[child, 1, lane] = add_product(
-                        after[child, 0, lane], after[child, 1, lane],
-                        before[state, 0, lane], before[state, 1, lane],
-                        outcomes[move, 0, lane], outcomes[move, 1, lane],
+                for column in range(after.shape[2]):
+                    after[child, 0, column], after[child, 1, column] = add_product(
+                        after[child, 0, column], after[child, 1, column],
+                        before[state, 0, column], before[state, 1, column],
+                        outcomes[move, 0, column], outcomes[move, 1, column],
                     )  # fmt: skip
 
 
@@ -114,13 +114,13 @@ def _flow_back(
         for move in range(children.shape[0]):
             child = children[move, state]
             if child >= 0:
-                for lane in range(given.shape[2]):
-                    value, rest = given[child, 0, lane], given[child, 1, lane]
-                    given_state[state, 0, lane], given_state[state, 1, lane] = add_product(
-                        given_state[state, 0, lane], given_state[state, 1, lane],
-                        value, rest, outcomes[move, 0, lane], outcomes[move, 1, lane],
+                for column in range(given.shape[2]):
+                    value, rest = given[child, 0, column], given[child, 1, column]
+                    given_state[state, 0, column], given_state[state, 1, column] = add_product(
+                        given_state[state, 0, column], given_state[state, 1, column],
+                        value, rest, outcomes[move, 0, column], outcomes[move, 1, column],
                     )  # fmt: skip
-                    given_outcome[move, 0, lane], given_outcome[move, 1, lane] = add_product(
-                        given_outcome[move, 0, lane], given_outcome[move, 1, lane],
-                        value, rest, before[state, 0, lane], before[state, 1, lane],
+                    given_outcome[move, 0, column], given_outcome[move, 1, column] = add_product(
+                        given_outcome[move, 0, column], given_outcome[move, 1, column],
+                        value, rest, before[state, 0, column], before[state, 1, column],
                     )  # fmt: skip

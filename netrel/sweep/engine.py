@@ -11,42 +11,45 @@ import numpy as np
 from netrel._arrays import Ints, Words
 from netrel._budget import Budget
 from netrel.sweep import memory
-from netrel.sweep.crew import Crew
 from netrel.sweep.steps import BRANCH, Step, verdicts
 from netrel.sweep.table import StateTable
+from netrel.sweep.threads import Threads
 
-_TILE_WORDS = 2**15  # The new keys of a tile stay in the processor's cache.
-_WAVE_TILES = 32  # How many tiles the threads look up before the new states among them are added.
-_FEWEST_TILE_STATES = 512
-_TELLING_STATES = 10**6
+_CHUNK_WORDS = 2**15  # The new keys of a chunk stay in the processor's cache.
+_ROUND_CHUNKS = 32  # How many chunks the threads look up before the new states among them are added.
+_FEWEST_CHUNK_STATES = 512
+_STATES_TO_PROJECT_FROM = 10**6
 _PROJECTION_SLACK = 4
 
 
-class Tile(NamedTuple):
-    """Outcome `first_outcome + j` takes state `first_state + i` to `children[j, i]`, if not negative."""
+class Chunk(NamedTuple):
+    """Some of a step's transitions, few enough to stay in the processor's cache.
+
+    Outcome `first_outcome + j` takes state `first_state + i` to `children[j, i]`, if that is not negative.
+    """
 
     first_state: int
     first_outcome: int
     children: Ints
     states_so_far: int
-    """How many states the step has made, up to and with this tile."""
+    """How many states the step has made, up to and with this chunk."""
 
 
 class Listener(Protocol):
-    """Hears of every step in order, and then of its tiles. An idle outcome has no tiles."""
+    """Hears of every step in order, and then of its chunks. An idle outcome has no chunks."""
 
     @property
     def nbytes(self) -> int: ...
 
     def begin(self, step: Step) -> None: ...
 
-    def flow(self, tile: Tile) -> None: ...
+    def flow(self, chunk: Chunk) -> None: ...
 
 
 @dataclass
 class Layer:
     step: Step
-    tiles: list[Tile] = field(default_factory=list)
+    chunks: list[Chunk] = field(default_factory=list)
 
 
 class Recording:
@@ -61,20 +64,20 @@ class Recording:
     def begin(self, step: Step) -> None:
         self.layers.append(Layer(step))
 
-    def flow(self, tile: Tile) -> None:
-        self.layers[-1].tiles.append(tile)
-        self.nbytes += tile.children.nbytes
+    def flow(self, chunk: Chunk) -> None:
+        self.layers[-1].chunks.append(chunk)
+        self.nbytes += chunk.children.nbytes
 
     def replay(self, listener: Listener, budget: Budget) -> None:
         for layer in self.layers:
             listener.begin(layer.step)
-            for tile in layer.tiles:
+            for chunk in layer.chunks:
                 budget.check_time()
-                listener.flow(tile)
+                listener.flow(chunk)
 
     def sizes(self) -> list[int]:
         """The number of states after each step."""
-        return [layer.tiles[-1].states_so_far for layer in self.layers]
+        return [layer.chunks[-1].states_so_far for layer in self.layers]
 
 
 def record(steps: Sequence[Step], budget: Budget) -> Recording:
@@ -86,21 +89,24 @@ def record(steps: Sequence[Step], budget: Budget) -> Recording:
 def sweep(steps: Sequence[Step], listener: Listener, budget: Budget) -> Ints:
     """Run all steps, and return the verdicts of the last states."""
     widest = max(step.work for step in steps if step.variable != BRANCH)
-    with Crew(budget.workers) as crew, budget.progress(sum(step.work for step in steps), "sweep") as done:
-        engine = Engine(listener, crew, budget)
+    with (
+        Threads(budget.workers) as threads,
+        budget.progress(sum(step.work for step in steps), "sweep") as done,
+    ):
+        engine = Engine(listener, threads, budget)
         for step in steps:
             engine.advance(step)
             done(step.work)
             table = engine.tables[-1]
-            if table.count > _TELLING_STATES and step.work and step.variable != BRANCH:
+            if table.count > _STATES_TO_PROJECT_FROM and step.work and step.variable != BRANCH:
                 # How the prediction has fared so far tells whether the widest place is hopeless.
                 budget.check_memory(table.nbytes * widest / step.work / _PROJECTION_SLACK, "the sweep")
-        crew.catch_up()
+        threads.catch_up()
         return verdicts(engine.tables[-1].states)
 
 
 class _Lookup:
-    """One tile on its way. Any thread may `prepare` it, which leaves the main one only the new states."""
+    """One chunk on its way. Any thread may `prepare` it, which leaves the main one only the new states."""
 
     def __init__(self, step: Step, source: Words, moves: Ints, states: range, chosen: slice) -> None:
         self._expand = partial(step.expand, source, states.start, states.stop, moves[chosen])
@@ -112,24 +118,24 @@ class _Lookup:
         self._numbers, self._missing = target.find(candidates)
         self._newcomers = candidates.take(self._missing, axis=1)
 
-    def finish(self, target: StateTable) -> Tile:
+    def finish(self, target: StateTable) -> Chunk:
         if self._numbers is None:
             self._numbers = target.add(self._expand())
         elif len(self._missing):
             self._numbers[self._missing] = target.add(self._newcomers)
         children = self._numbers.reshape(-1, len(self._states))
-        return Tile(self._states.start, self._first_outcome, children, target.count)
+        return Chunk(self._states.start, self._first_outcome, children, target.count)
 
 
 class Engine:
     """`tables` holds the states of each branch that is under way, the current one last."""
 
-    def __init__(self, listener: Listener, crew: Crew, budget: Budget) -> None:
+    def __init__(self, listener: Listener, threads: Threads, budget: Budget) -> None:
         self.tables: list[StateTable] = []
-        self._listener, self._crew, self._budget = listener, crew, budget
+        self._listener, self._threads, self._budget = listener, threads, budget
 
     def advance(self, step: Step) -> None:
-        """Take one step. The listener may lag behind, until the crew catches up."""
+        """Take one step. The listener may lag behind, until the threads catch up."""
         if step.begins_branch:
             self.tables.append(StateTable(step.first_key(), 1))
         moves = step.moves(self.tables.pop().states if step.variable == BRANCH else None)
@@ -142,21 +148,23 @@ class Engine:
         elif repacked is not None:
             self.tables[-1] = StateTable(source, count)
         target = self.tables[-1]
-        self._crew.defer(partial(self._listener.begin, step))
+        self._threads.defer(partial(self._listener.begin, step))
 
-        lookups = (_Lookup(step, source, moves, *tile) for tile in _tiles(count, len(moves), len(source)))
-        for wave in self._waves(lookups, first_size=_WAVE_TILES if idle is not None else 1):
+        lookups = (_Lookup(step, source, moves, *chunk) for chunk in _chunks(count, len(moves), len(source)))
+        for this_round in self._rounds(lookups, first_size=_ROUND_CHUNKS if idle is not None else 1):
             self._check_budget(source.nbytes + moves.nbytes)
-            self._crew.share([partial(lookup.prepare, target) for lookup in wave] if len(wave) > 1 else [])
-            for lookup in wave:
-                self._crew.defer(partial(self._listener.flow, lookup.finish(target)))
+            self._threads.share(
+                [partial(lookup.prepare, target) for lookup in this_round] if len(this_round) > 1 else []
+            )
+            for lookup in this_round:
+                self._threads.defer(partial(self._listener.flow, lookup.finish(target)))
 
-    def _waves(self, lookups: Iterable[_Lookup], first_size: int) -> Iterator[list[_Lookup]]:
-        """Looking up in a table that is still nearly empty finds nothing, so such waves start small."""
-        largest = _WAVE_TILES if self._crew.workers > 1 else 1
+    def _rounds(self, lookups: Iterable[_Lookup], first_size: int) -> Iterator[list[_Lookup]]:
+        """Looking up in a table that is still nearly empty finds nothing, so such rounds start small."""
+        largest = _ROUND_CHUNKS if self._threads.workers > 1 else 1
         size = min(first_size, largest)
-        while wave := list(islice(lookups, size)):
-            yield wave
+        while this_round := list(islice(lookups, size)):
+            yield this_round
             size = min(2 * size, largest)
 
     def _check_budget(self, other_bytes: int) -> None:
@@ -166,10 +174,10 @@ class Engine:
         self._budget.check_memory(held + self.tables[-1].nbytes, "the sweep")
 
 
-def _tiles(state_count: int, move_count: int, words: int) -> Iterator[tuple[range, slice]]:
-    """Cut the pairs of a state and a move into tiles. Many moves of few states find the same children."""
-    size = max(_TILE_WORDS // words, _FEWEST_TILE_STATES)
-    states_each = min(state_count, max(size // move_count, _FEWEST_TILE_STATES))
+def _chunks(state_count: int, move_count: int, words: int) -> Iterator[tuple[range, slice]]:
+    """Cut the pairs of a state and a move into chunks. Many moves of few states find the same children."""
+    size = max(_CHUNK_WORDS // words, _FEWEST_CHUNK_STATES)
+    states_each = min(state_count, max(size // move_count, _FEWEST_CHUNK_STATES))
     moves_each = size // states_each
     for state in range(0, state_count, states_each):
         for move in range(0, move_count, moves_each):

@@ -6,7 +6,7 @@ block of its own, ready for the next node. Unless every node is a terminal, a fi
 *mark*, set throughout a block that holds a terminal. A field of all ones is a failed node. A state with a
 verdict keeps no blocks, only the failed nodes, on which the branches of a tree must still agree.
 
-An operation works on all fields of a word at once, and on a whole strip of states in a loop without
+An operation works on all fields of a word at once, and on a whole group of states in a loop without
 branches, which the compiler turns into vector instructions.
 """
 
@@ -35,7 +35,7 @@ DECIDE = 6
 REQUIRE = 7
 """Keep only the states in which the slot is failed (last number 1) or is not (0)."""
 
-_STRIP = 512
+_GROUP = 512
 _ZERO, _ONE = uint64(0), uint64(1)
 
 
@@ -104,7 +104,7 @@ def repacked(keys: Words, old: Layout, new: Layout) -> Words:
 
 def expand(keys: Words, start: int, stop: int, moves: Ints, layout: Layout, keeps_failed: bool) -> Words:
     result = np.empty((len(keys), len(moves) * (stop - start)), uint64)
-    scratch = np.empty((len(keys) + 4, _STRIP), uint64)
+    scratch = np.empty((len(keys) + 4, _GROUP), uint64)
     _expand(keys, start, stop, moves, *layout[:2], _masks(layout), keeps_failed, scratch, result)
     return result
 
@@ -122,53 +122,53 @@ def _expand(
     scratch: Words,
     result: Words,
 ) -> None:
-    verdict, old, other, new, strip = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4:]
+    verdict, old, other, new, group = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4:]
     ones, bits, per_word = masks[0], uint64(field_bits), VERDICT_SHIFT // field_bits
     failed = (_ONE << bits) - _ONE
     mark = failed & (_ONE << uint64(label_bits))
-    for first in range(start, stop, _STRIP):
-        count = min(_STRIP, stop - first)
+    for first in range(start, stop, _GROUP):
+        count = min(_GROUP, stop - first)
         for move in range(len(moves)):
-            _load(keys, first, count, strip, verdict)
+            _load(keys, first, count, group, verdict)
             for row in range(moves.shape[1]):
                 operation, a, b = moves[move, row, 0], moves[move, row, 1], moves[move, row, 2]
                 if operation == CHECK:
-                    _check(strip, count, masks, bits, mark, verdict, new)
+                    _check(group, count, masks, bits, mark, verdict, new)
                 elif operation == DECIDE:
                     for i in range(count):
                         verdict[i] = verdict[i] if verdict[i] else uint64(a)
                 elif operation:
-                    word, shift = strip[a // per_word], uint64(a % per_word) * bits
+                    word, shift = group[a // per_word], uint64(a % per_word) * bits
                     _read(word, count, shift, failed, old)
                     if operation == JOIN:
-                        _read(strip[b // per_word], count, uint64(b % per_word) * bits, failed, other)
-                        _join(strip, count, ones, bits, mark, old, other, new)
+                        _read(group[b // per_word], count, uint64(b % per_word) * bits, failed, other)
+                        _join(group, count, ones, bits, mark, old, other, new)
                     elif operation == REMOVE:
                         for i in range(count):
                             word[i] |= failed << shift
-                        _relabel_rest(strip, count, ones, bits, mark, old, new, verdict)
+                        _relabel_rest(group, count, ones, bits, mark, old, new, verdict)
                     elif operation == REVIVE:
                         for i in range(count):
                             word[i] ^= (failed ^ uint64(a)) << shift if old[i] == failed else _ZERO
                     elif operation == MARK:
                         for i in range(count):
                             new[i] = old[i] | mark
-                        _replace(strip, count, ones, bits, old, new)
+                        _replace(group, count, ones, bits, old, new)
                     else:
                         for i in range(count):
                             verdict[i] |= uint64(IMPOSSIBLE) if (old[i] == failed) != (b == 1) else _ZERO
             place = move * (stop - start) + first - start
-            _store(strip, count, verdict, ones, bits, failed if keeps_failed else _ZERO, result, place)
+            _store(group, count, verdict, ones, bits, failed if keeps_failed else _ZERO, result, place)
 
 
 @helper
-def _load(keys: Words, first: int, count: int, strip: Words, verdict: Words) -> None:
+def _load(keys: Words, first: int, count: int, group: Words, verdict: Words) -> None:
     for word in range(len(keys)):
         source = keys[word, first:]
         for i in range(count):
-            strip[word, i] = source[i]
+            group[word, i] = source[i]
     for i in range(count):
-        verdict[i] = strip[0, i] >> uint64(VERDICT_SHIFT)
+        verdict[i] = group[0, i] >> uint64(VERDICT_SHIFT)
 
 
 @helper
@@ -186,65 +186,65 @@ def _zero_fields(word: uint64, ones: uint64, bits: uint64) -> uint64:
 
 
 @helper
-def _replace(strip: Words, count: int, ones: Words, bits: uint64, old: Words, new: Words) -> None:
-    for word in range(len(strip)):
+def _replace(group: Words, count: int, ones: Words, bits: uint64, old: Words, new: Words) -> None:
+    for word in range(len(group)):
         units = ones[word]
         for i in range(count):
-            strip[word, i] ^= _zero_fields(strip[word, i] ^ (old[i] * units), units, bits) * (old[i] ^ new[i])
+            group[word, i] ^= _zero_fields(group[word, i] ^ (old[i] * units), units, bits) * (old[i] ^ new[i])
 
 
 @helper
 def _join(
-    strip: Words, count: int, ones: Words, bits: uint64, mark: uint64, a: Words, b: Words, joined: Words
+    group: Words, count: int, ones: Words, bits: uint64, mark: uint64, a: Words, b: Words, joined: Words
 ) -> None:
     failed = (_ONE << bits) - _ONE
     for i in range(count):
         low, high = min(a[i], b[i]), max(a[i], b[i])
         low = failed if high == failed else low
         a[i], b[i], joined[i] = high, low, min(low & ~mark, high & ~mark) | (high & mark)
-    _replace(strip, count, ones, bits, a, joined)
+    _replace(group, count, ones, bits, a, joined)
     if mark:
-        _replace(strip, count, ones, bits, b, joined)
+        _replace(group, count, ones, bits, b, joined)
 
 
 @helper
 def _relabel_rest(
-    strip: Words, count: int, ones: Words, bits: uint64, mark: uint64, old: Words, new: Words, verdict: Words
+    group: Words, count: int, ones: Words, bits: uint64, mark: uint64, old: Words, new: Words, verdict: Words
 ) -> None:
     """Label what is left of the block `old` by its lowest slot, or fail if a terminal is left with none."""
     failed = (_ONE << bits) - _ONE
     for i in range(count):
         new[i] = failed
-    for word in range(len(strip)):
+    for word in range(len(group)):
         units, first_slot = ones[word], uint64(word) * (uint64(VERDICT_SHIFT) // bits)
         for i in range(count):
-            members = _zero_fields(strip[word, i] ^ (old[i] * units), units, bits)
+            members = _zero_fields(group[word, i] ^ (old[i] * units), units, bits)
             lowest = first_slot + uint64(popcount((members - _ONE) & ~members & units))
             new[i] = min(new[i], lowest | (old[i] & mark) if (members != 0) & (old[i] != failed) else failed)
     for i in range(count):
         cut_off = (new[i] == failed) & (old[i] != failed) & ((old[i] & mark) == mark)
         verdict[i] = uint64(FAILS) if cut_off & (verdict[i] == 0) else verdict[i]
-    _replace(strip, count, ones, bits, old, new)
+    _replace(group, count, ones, bits, old, new)
 
 
 @helper
 def _check(
-    strip: Words, count: int, masks: Words, bits: uint64, mark: uint64, verdict: Words, marked_blocks: Words
+    group: Words, count: int, masks: Words, bits: uint64, mark: uint64, verdict: Words, marked_blocks: Words
 ) -> None:
     """A marked block has exactly one marked slot that is its own label."""
     for i in range(count):
         marked_blocks[i] = 0
-    for word in range(len(strip)):
+    for word in range(len(group)):
         units, leaders = masks[0, word], masks[1, word] | (masks[0, word] * mark)
         for i in range(count):
-            marked_blocks[i] += uint64(popcount(_zero_fields(strip[word, i] ^ leaders, units, bits)))
+            marked_blocks[i] += uint64(popcount(_zero_fields(group[word, i] ^ leaders, units, bits)))
     for i in range(count):
         verdict[i] = uint64(WORKS) if (marked_blocks[i] == 1) & (verdict[i] == 0) else verdict[i]
 
 
 @helper
 def _store(
-    strip: Words,
+    group: Words,
     count: int,
     verdict: Words,
     ones: Words,
@@ -254,9 +254,9 @@ def _store(
     place: int,
 ) -> None:
     """Write the keys out. Where there is a verdict, the fields of failed nodes become `kept`, the rest 0."""
-    for word in range(len(strip)):
+    for word in range(len(group)):
         units, target = ones[word], result[word, place:]
         verdict_unit = _ONE << uint64(VERDICT_SHIFT) if word == 0 else _ZERO
         for i in range(count):
-            decided = _zero_fields(~strip[word, i], units, bits) * kept | verdict[i] * verdict_unit
-            target[i] = decided if verdict[i] else strip[word, i]
+            decided = _zero_fields(~group[word, i], units, bits) * kept | verdict[i] * verdict_unit
+            target[i] = decided if verdict[i] else group[word, i]

@@ -7,9 +7,9 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
-from netrel.sweep.crew import Crew
 from netrel.sweep.engine import Engine
 from netrel.sweep.steps import UNDECIDED, Step, verdicts
+from netrel.sweep.threads import Threads
 from netrel.sweep.weights import Weights
 
 _OVERFLOW = 1.5
@@ -26,12 +26,15 @@ class Pruned(NamedTuple):
 def pruned_sweep(steps: Sequence[Step], p: Floats, q: Floats, width: int, budget: Budget) -> Pruned:
     """Sweep with about `width` states. `p` and `q` are one-dimensional, and the steps are those of a path."""
     weights, dropped = Weights(p[:, None], q[:, None]), 0.0
-    with Crew(budget.workers) as crew, budget.progress(len(steps), f"sweep of {width:,} states") as done:
-        engine = Engine(weights, crew, budget)
+    with (
+        Threads(budget.workers) as threads,
+        budget.progress(len(steps), f"sweep of {width:,} states") as done,
+    ):
+        engine = Engine(weights, threads, budget)
         for step in steps:
             engine.advance(step)
             if engine.tables[-1].count > _OVERFLOW * width + 2:
-                crew.catch_up()
+                threads.catch_up()
                 states, current = engine.tables[-1].states, weights.current[:, 0]
                 keep = verdicts(states) != UNDECIDED
                 undecided = np.flatnonzero(~keep)
@@ -40,6 +43,6 @@ def pruned_sweep(steps: Sequence[Step], p: Floats, q: Floats, width: int, budget
                 kept = np.flatnonzero(keep)
                 engine.tables[-1], weights.current = engine.tables[-1].only(kept), current[kept, None]
             done(1)
-        crew.catch_up()
+        threads.catch_up()
     works, fails = weights.totals(verdicts(engine.tables[-1].states))
     return Pruned(float(works[0]), float(fails[0]), dropped)

@@ -21,7 +21,7 @@ from netrel.systems.topology import Topology
 _BYTES_PER_STATE = 64
 _PREDICTION_SLACK = 30
 """A sweep is refused untried only if its predicted states pass the memory limit this many times."""
-_LANE_BYTES = 2**24
+_BATCH_BYTES = 2**24
 """Scenarios go together for as long as their weights fit in this much cache."""
 _KEPT_SHARE = 0.25
 """Of the memory limit, for a recording that stays with the system."""
@@ -45,6 +45,8 @@ class Solver:
     """Rows of `p` and `q` are the network's `variables`, and columns are scenarios."""
 
     def __init__(self, topology: Topology, plan: Plan | None = None) -> None:
+        if topology.has_loops or topology.is_terminal.sum() < 2:
+            raise ValueError("the sweep takes a core: a network with no loops and at least two terminals")
         self._topology = topology.renumbered()
         self._plan = plan
         self._planned_uses = math.inf if plan or topology.directed else 0.0
@@ -91,13 +93,13 @@ class Solver:
                 budget.check_time()
         self._was_asked = True
         most_states = max(recording.sizes()) if recording else plan.most_states
-        room = _LANE_BYTES if recording else budget.memory_limit / 16
+        room = _BATCH_BYTES if recording else budget.memory_limit / 16
         results = np.empty((2, p.shape[1]))
-        for lanes in lane_batches(p.shape[1], room / (16 * most_states)):
-            weights = Weights(p[:, lanes], q[:, lanes])
+        for batch in lane_batches(p.shape[1], room / (16 * most_states)):
+            weights = Weights(p[:, batch], q[:, batch])
             if recording:
                 recording.replay(weights, budget)
-            results[:, lanes] = weights.totals(
+            results[:, batch] = weights.totals(
                 recording.verdicts if recording else sweep(steps, weights, budget)
             )
         return results[0], results[1]
@@ -106,13 +108,13 @@ class Solver:
         self._prepare(budget, uses=3 + p.shape[1] / 2)
         recording = self._recording or self._record(budget)
         sizes = recording.sizes()
-        lane_bytes = 16 * (sum(sizes) + 3 * max(sizes))
-        budget.check_memory(recording.nbytes + lane_bytes, "the backward pass of the sweep")
-        room = min(16 * _LANE_BYTES, budget.memory_limit - recording.nbytes)
+        scenario_bytes = 16 * (sum(sizes) + 3 * max(sizes))
+        budget.check_memory(recording.nbytes + scenario_bytes, "the backward pass of the sweep")
+        room = min(16 * _BATCH_BYTES, budget.memory_limit - recording.nbytes)
         (r, unreliability), result = np.empty((2, p.shape[1])), np.empty_like(p)
-        for lanes in lane_batches(p.shape[1], room / lane_bytes):
-            r[lanes], unreliability[lanes], result[:, lanes] = derivatives(
-                recording, p[:, lanes], q[:, lanes], budget
+        for batch in lane_batches(p.shape[1], room / scenario_bytes):
+            r[batch], unreliability[batch], result[:, batch] = derivatives(
+                recording, p[:, batch], q[:, batch], budget
             )
         return r, unreliability, result
 

@@ -1,11 +1,11 @@
-"""Probabilities flowing through a sweep. Arrays have a column, or *lane*, for each scenario."""
+"""Probabilities flowing through a sweep. Arrays have a column for each scenario."""
 
 import numpy as np
 
 from netrel._arrays import Floats, Ints
 from netrel._compiled import bare_kernel
 from netrel.sweep import memory
-from netrel.sweep.engine import Tile
+from netrel.sweep.engine import Chunk
 from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS, Step
 
 
@@ -50,11 +50,13 @@ class Weights:
             np.multiply(self._before[:count], self._outcomes[idle], out=self._after[:count])
             self._count = count
 
-    def flow(self, tile: Tile) -> None:
-        self._reserve(tile.states_so_far)
-        self._after[self._count : tile.states_so_far] = 0
-        self._count = tile.states_so_far
-        _flow(self._before, tile.first_state, self._outcomes, tile.first_outcome, tile.children, self._after)
+    def flow(self, chunk: Chunk) -> None:
+        self._reserve(chunk.states_so_far)
+        self._after[self._count : chunk.states_so_far] = 0
+        self._count = chunk.states_so_far
+        _flow(
+            self._before, chunk.first_state, self._outcomes, chunk.first_outcome, chunk.children, self._after
+        )
 
     def totals(self, verdicts: Ints) -> tuple[Floats, Floats]:
         """The weights of the states that work and of those that fail."""
@@ -71,10 +73,10 @@ class Weights:
 def _flow(
     before: Floats, first_state: int, outcomes: Floats, first_outcome: int, children: Ints, after: Floats
 ) -> None:
-    lanes, sources = after.shape[1], before[first_state:]
+    columns, sources = after.shape[1], before[first_state:]
     for move in range(len(children)):
         chances, targets = outcomes[first_outcome + move], children[move]
-        if lanes == 1:
+        if columns == 1:
             chance = chances[0]
             for state in range(len(targets)):
                 if targets[state] >= 0:
@@ -83,5 +85,5 @@ def _flow(
             for state in range(len(targets)):
                 child = targets[state]
                 if child >= 0:
-                    for lane in range(lanes):
-                        after[child, lane] += chances[lane] * sources[state, lane]
+                    for column in range(columns):
+                        after[child, column] += chances[column] * sources[state, column]

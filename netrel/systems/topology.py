@@ -44,6 +44,10 @@ class Topology:
         return bool((self.node_variable != PERFECT).any())
 
     @property
+    def has_loops(self) -> bool:
+        return bool((self.tails == self.heads).any())
+
+    @property
     def connected(self) -> bool:
         """Whether the network works when nothing has failed."""
         return bool(self.reached([self.source])[self.is_terminal].all())

@@ -8,7 +8,7 @@ from contextlib import suppress
 Job = Callable[[], object]
 
 
-class Crew:
+class Threads:
     """Runs jobs on the calling thread and `workers - 1` others, which start when first needed."""
 
     def __init__(self, workers: int) -> None:
@@ -16,7 +16,7 @@ class Crew:
         self._pool: ThreadPoolExecutor | None = None
         self._deferred: list[Job] = []
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "Threads":
         return self
 
     def __exit__(self, *_error: object) -> None:
