@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import islice
 from typing import Unpack
@@ -58,7 +59,8 @@ def count_minimal_path_sets(system: System, **limits: Unpack[Limits]) -> int:
     >>> netrel.count_minimal_path_sets(netrel.Network(nx.complete_graph(9)))  # the spanning trees
     4782969
     """
-    return path_family(system, Budget(**limits)).count()
+    budget = Budget(**limits)
+    return path_family(system, budget).count(budget)
 
 
 def count_minimal_cut_sets(system: System, **limits: Unpack[Limits]) -> int:
@@ -68,7 +70,8 @@ def count_minimal_cut_sets(system: System, **limits: Unpack[Limits]) -> int:
     >>> netrel.count_minimal_cut_sets(netrel.KOutOfN(50, 100))
     98913082887808032681188722800
     """
-    return cut_family(system, Budget(**limits)).count()
+    budget = Budget(**limits)
+    return cut_family(system, budget).count(budget)
 
 
 def most_probable_cut_sets(
@@ -86,7 +89,7 @@ def most_probable_cut_sets(
     if system._formula.network is not None:
         cuts = _likeliest_network_cuts(system, failing, n, budget)
     else:
-        cuts = list(islice(cut_family(system, budget).heaviest_first(failing), n))
+        cuts = _likeliest(cut_family(system, budget), failing, n, budget)
     chances = [math.prod(failing[cut].tolist(), start=1.0) for cut in cuts]
     return sorted(zip(_named(system, cuts), chances, strict=True), key=lambda pair: -pair[1])
 
@@ -105,12 +108,16 @@ def _likeliest_network_cuts(network: System, q: Floats, n: int, budget: Budget) 
     costs, limit = costs_of(q), 0.0
     while True:
         family, horizon = _cheap_cuts(network, costs, limit, budget)
-        cuts = list(islice(family.heaviest_first(q), n))
+        cuts = _likeliest(family, q, n, budget)
         if horizon == math.inf or (
             len(cuts) == n and all(costs[cut].sum() < horizon * (1 - 1e-9) for cut in cuts)
         ):
             return cuts
         limit = 1.15 * horizon
+
+
+def _likeliest(family: Family, q: Floats, n: int, budget: Budget) -> list[list[int]]:
+    return list(islice(family.heaviest_first(q, budget), min(n, sys.maxsize)))
 
 
 def _named(system: System, sets: Iterable[list[int]]) -> Iterator[Components]:

@@ -21,8 +21,9 @@ class Responses:
 
     def __init__(self, diagram: Diagram, budget: Budget) -> None:
         self.relevant = np.unique(diagram.variable[2:])
+        self._budget = budget
         count = len(self.relevant)
-        budget.check_memory(64 * count**2, "the search for modules")
+        budget.check_memory(64 * count**2 + 48 * len(diagram), "the search for modules")
         nodes = (np.searchsorted(self.relevant, diagram.variable), diagram.low, diagram.high)
         base, changed = np.random.default_rng(0).integers(2, _PRIME, (2, count))
 
@@ -64,6 +65,7 @@ class Responses:
         everyone = np.arange(len(self.relevant))
         modules, pending = [[left_out]], [np.delete(everyone, left_out)]
         while pending:
+            self._budget.check_time()
             part = pending.pop()
             _, kinds = np.unique(np.delete(self.factor[part], part, axis=1), axis=0, return_inverse=True)
             if kinds.max():
@@ -76,6 +78,7 @@ class Responses:
         inside = np.isin(np.arange(len(self.relevant)), members)
         newcomers = inside.copy()
         while newcomers.any():
+            self._budget.check_time()
             newcomers = (self.factor[newcomers] != self.factor[members[0]]).any(axis=0) & ~inside
             inside |= newcomers
         return np.flatnonzero(inside)

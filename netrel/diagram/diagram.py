@@ -1,10 +1,12 @@
 """A finished diagram, and building one level by level."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netrel._arrays import Ints
+from netrel._budget import Budget
 
 FALSE, TRUE = 0, 1
 
@@ -40,6 +42,16 @@ class Diagram:
         """The nodes of each level, the lowest level first."""
         nodes = np.argsort(-self.level[2:], kind="stable") + 2
         return np.split(nodes, np.flatnonzero(np.diff(self.level[nodes])) + 1) if len(nodes) else []
+
+
+def stretches(
+    node_count: int, budget: Budget, length: int = 2**21, *, from_root: bool = False
+) -> Iterator[tuple[int, int]]:
+    """The start and stop of short runs of the nodes past TRUE, with a look at the clock before each."""
+    starts = range(TRUE + 1, node_count, max(length, 1))
+    for start in reversed(starts) if from_root else starts:
+        budget.check_time()
+        yield start, min(start + starts.step, node_count)
 
 
 class LevelBuilder:

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,9 +16,15 @@ from netrel._compiled import bare_kernel
 from netrel.diagram.diagram import FALSE, TRUE, Diagram
 from netrel.diagram.store import AND, BRANCHING, OR, WITHOUT, Store, instructions, interleaved
 
+_BYTES_PER_NODE = 160
+"""Of a program with two instructions for each node, while it is put together."""
+_BYTES_PER_TURN, _BYTES_PER_MEMBER = 256, 128
+"""Of an entry in the queue of `heaviest_first`, and of a member of a set that its caller keeps."""
+
 
 def minimal_sets(diagram: Diagram, budget: Budget) -> "Family":
     """A node has its low child's sets, and its variable with each set that only its high child has."""
+    budget.check_memory(_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
     result = 2 * np.arange(len(diagram)) - 1
     result[:2] = FALSE, TRUE
     low, high = result[diagram.low[2:]], result[diagram.high[2:]]
@@ -39,11 +46,15 @@ class Family:
 
     nodes: Diagram
 
-    def count(self) -> int:
-        counts = np.zeros(len(self.nodes), object)
+    def count(self, budget: Budget | None = None) -> int:
+        budget = budget or Budget()
+        counts, size = np.zeros(len(self.nodes), object), 0
         counts[TRUE] = 1
         for level in self.nodes.nodes_by_level():
+            budget.check_time()
             counts[level] = counts[self.nodes.low[level]] + counts[self.nodes.high[level]]
+            size += len(level) * (sys.getsizeof(counts[level].max()) + 24)
+            budget.check_memory(size, "counting the minimal sets")
         return int(counts[self.nodes.root])
 
     def sum_of_products(self, weights: Floats) -> float:
@@ -81,14 +92,17 @@ class Family:
                 if node == TRUE:
                     yield members.copy()
 
-    def heaviest_first(self, weights: Floats) -> Iterator[list[int]]:
-        """The sets by the product of their members' weights, the largest first."""
-        costs = costs_of(weights)
+    def heaviest_first(self, weights: Floats, budget: Budget | None = None) -> Iterator[list[int]]:
+        """The sets by the product of their members' weights, the largest first.
+
+        The queue holds the turns not taken, each with how much dearer its best set is than the best of all.
+        """
+        budget, costs = budget or Budget(), costs_of(weights)
         cheapest = np.zeros(len(self.nodes))
         cheapest[FALSE] = math.inf
         _find_cheapest(*self._arrays, costs, cheapest)
         variable, low, high = (array.data for array in self._arrays)
-        root, made = self.nodes.root, 0
+        root, made, size = self.nodes.root, 0, 0
         queue: list[tuple[float, int, int, tuple[int, ...]]] = [] if root == FALSE else [(0.0, 0, root, ())]
         while queue:
             regret, _, node, members = heapq.heappop(queue)
@@ -96,15 +110,19 @@ class Family:
                 taken = (costs[variable[node]] + cheapest[high[node]], high[node], (*members, variable[node]))
                 best, other = sorted([taken, (cheapest[low[node]], low[node], members)])
                 if other[1] != FALSE:
-                    made += 1
+                    made, size = made + 1, size + _BYTES_PER_TURN + 8 * len(members)
                     heapq.heappush(queue, (regret + other[0] - best[0], made, *other[1:]))
                 _, node, members = best
+            size += _BYTES_PER_TURN + _BYTES_PER_MEMBER * len(members)
+            budget.check_time()
+            budget.check_memory(size, "ranking the minimal sets")
             yield list(members)
 
     def unions_by_member(self, budget: Budget) -> Iterator[tuple[int, Diagram]]:
         """For each variable, the diagram of "some set that holds it is complete"."""
         nodes = self.nodes
         low, high = nodes.low, nodes.high
+        budget.check_memory(_BYTES_PER_NODE * len(nodes), "joining the minimal sets")
         for level in np.unique(nodes.level[2:]).tolist():
             store = Store(nodes.order, budget)
             literals = store.variables()

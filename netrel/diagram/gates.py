@@ -70,10 +70,12 @@ def _from_needs(gate: Gate, order: Ints, children: Callable[[int, Ints], Ints], 
         state_count += len(needs)
         budget.check_time()
         budget.check_memory(_BYTES_PER_STATE * (state_count + 2 * len(needs)), "the decision diagram")
-        needs, numbers = np.unique(children(level, needs), return_inverse=True)
+        # Asking for the indices selects a merge sort, which takes these two sorted runs in linear time.
+        needs, _, numbers = np.unique(children(level, needs), return_index=True, return_inverse=True)
         levels.append(numbers.astype(np.int32).reshape(2, -1))
     builder, nodes = LevelBuilder(), np.where(needs == 0, TRUE, FALSE)
     for variable in order[::-1].tolist():
+        budget.check_time()
         nodes = builder.add_level(variable, *nodes[levels.pop()])
     return builder.build(nodes[0])
 
@@ -81,5 +83,6 @@ def _from_needs(gate: Gate, order: Ints, children: Callable[[int, Ints], Ints], 
 def _function(gate: Gate, budget: Budget) -> Diagram:
     builder, nodes = LevelBuilder(), truth_table(gate, budget).ravel().astype(np.int64)
     for variable in reversed(range(len(gate.inputs))):
+        budget.check_time()
         nodes = builder.add_level(variable, nodes[0::2], nodes[1::2])
     return builder.build(nodes[0])

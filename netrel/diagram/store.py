@@ -12,7 +12,7 @@ from numpy import uint64
 from netrel._arrays import Bools, Ints
 from netrel._budget import Budget
 from netrel._compiled import bare_kernel, helper
-from netrel.diagram.diagram import FALSE, TRUE, Diagram
+from netrel.diagram.diagram import FALSE, TRUE, Diagram, stretches
 
 AND, OR, XOR = 1, 2, 3
 DECISION = 4
@@ -95,8 +95,10 @@ class Store:
         self._check_room(capacity * _BYTES_PER_NODE + self._memo.nbytes)
         self._chains = np.zeros(capacity, np.int32)
         old, self._nodes = self._nodes, np.empty((capacity, 4), np.int32)
-        self._nodes[: self.node_count] = old[: self.node_count]
-        _chain_all(self._nodes, self.node_count, self._chains)
+        self._nodes[: TRUE + 1] = old[: TRUE + 1]
+        for start, stop in stretches(self.node_count, self._budget):
+            self._nodes[start:stop] = old[start:stop]
+            _chain(self._nodes, start, stop, self._chains)
         if len(self._memo) < capacity // 4:
             self._renew_memo(capacity // 4)
 
@@ -210,8 +212,8 @@ def _run(
 
 
 @bare_kernel
-def _chain_all(nodes: Ints, count: int, chains: Ints) -> None:
-    for node in range(TRUE + 1, count):
+def _chain(nodes: Ints, start: int, stop: int, chains: Ints) -> None:
+    for node in range(start, stop):
         chain = _hash(nodes[node, _LEVEL], nodes[node, _LOW], nodes[node, _HIGH], len(chains))
         nodes[node, _NEXT], chains[chain] = chains[chain], node
 

@@ -41,17 +41,30 @@ def _flattened(formula: Formula) -> Formula:
     """Dissolve a gate into its only reader if that is of its kind, and skip gates of one input."""
     readers, builder = _readers(formula), FormulaBuilder(formula.component_count)
     kinds = {signal: _needs_all(gate) for signal, gate in enumerate(formula.gates, formula.component_count)}
-    stands_for = {component: [component] for component in range(formula.component_count)}
+    moved = {component: component for component in range(formula.component_count)}
+
+    def inputs_of(gate: Gate) -> list[int]:
+        """A dissolved gate has not moved anywhere. It is opened here, once, however long its chain."""
+        inputs, pending = [], list(reversed(gate.inputs))
+        while pending:
+            source = pending.pop()
+            if source in moved:
+                inputs.append(moved[source])
+            else:
+                pending += reversed(formula.gate(source).inputs)
+        return inputs
+
     for signal in filter(readers.__contains__, kinds):
         gate, kind = formula.gate(signal), kinds[signal]
-        inputs = [moved for source in gate.inputs for moved in stands_for[source]]
-        dissolves = len(readers[signal]) == 1 and kinds[readers[signal][0]] == kind
+        if kind is not None and len(readers[signal]) == 1 and kinds[readers[signal][0]] == kind:
+            continue
+        inputs = inputs_of(gate)
         if kind is None:
-            stands_for[signal] = [builder.add(replace(gate, inputs=tuple(inputs)))]
-        elif dissolves or (len(inputs) == 1 and signal != formula.output):
-            stands_for[signal] = inputs
+            moved[signal] = builder.add(replace(gate, inputs=tuple(inputs)))
+        elif len(inputs) == 1 and signal != formula.output:
+            moved[signal] = inputs[0]
         else:
-            stands_for[signal] = [builder.add(_plain(kind, inputs))]
+            moved[signal] = builder.add(_plain(kind, inputs))
     return builder.build()
 
 
