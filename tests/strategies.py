@@ -4,13 +4,19 @@ import networkx as nx
 from hypothesis import strategies as st
 
 import netrel
+from netrel.systems.risk import Risk
 
 FAILURE_PROBABILITIES = st.sampled_from([0.1, 0.25, 0.5, 0.7, 0.03, 0.999999, 1e-6, 0.0, 1.0])
 
 
 @st.composite
-def networks(draw, directed=False, failing_nodes=False, max_nodes=6, max_components=9):
-    """Multigraphs with loops and loose nodes. Directed ones have some two-way links."""
+def networks(
+    draw, directed=False, failing_nodes=False, max_nodes=6, max_components=9, sources=False, risks=0
+):
+    """Multigraphs with loops and loose nodes. Directed ones have some two-way links.
+
+    With `sources` they have one to three. `risks` is how many risks they have, among their components.
+    """
     nodes = range(draw(st.integers(1, max_nodes)))
     node = st.sampled_from(nodes)
     failing = draw(st.lists(node, unique=True, max_size=3)) if failing_nodes else []
@@ -18,7 +24,7 @@ def networks(draw, directed=False, failing_nodes=False, max_nodes=6, max_compone
     graph.add_nodes_from(nodes)
     # Plain random graphs nearly all reduce to nothing, so most of these start from a dense simple one.
     pairs = draw(st.permutations([(u, v) for u in nodes for v in nodes if u < v]))
-    room = max_components - len(failing)
+    room = max_components - len(failing) - risks
     pairs = pairs[: room - draw(st.integers(0, room))]
     pairs += draw(st.lists(st.tuples(node, node), max_size=room - len(pairs)))
     for u, v in pairs:
@@ -27,7 +33,15 @@ def networks(draw, directed=False, failing_nodes=False, max_nodes=6, max_compone
             *((v, u) if way == "back" else (u, v)), **({"directed": False} if way == "both" else {})
         )
     terminals = draw(st.none() | st.lists(node, min_size=1, unique=True))
-    return netrel.Network(graph, terminals, source=0 if directed else None, failing_nodes=failing)
+    options = {"source": 0 if directed else None, "failing_nodes": failing}
+    if sources:
+        options |= {"source": None, "sources": draw(st.lists(node, min_size=1, max_size=3, unique=True))}
+        terminals = terminals or (nodes if len(options["sources"]) == len(nodes) else None)
+    if risks:
+        members = [*graph.edges, *map(netrel.Node, failing)]
+        groups = st.lists(st.sampled_from(members), min_size=1, max_size=4) if members else st.just([])
+        options["risks"] = [Risk(f"risk {number}", draw(groups)) for number in range(risks)]
+    return netrel.Network(graph, terminals, **options)
 
 
 @st.composite

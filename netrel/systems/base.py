@@ -3,14 +3,20 @@
 import difflib
 import numbers
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from netrel.errors import InputError
+from netrel.errors import InputError, warn
+from netrel.systems.attributes import Attributes as Attributes
+from netrel.systems.attributes import own_copies
 from netrel.systems.formula import Formula, FormulaBuilder, constant
+from netrel.systems.links import LinkNames
 
-Attributes = Mapping[Any, Any]
+if TYPE_CHECKING:
+    from netrel.systems.network import Network
+    from netrel.systems.supply import SupplyModel
+
 T = TypeVar("T")
 
 
@@ -19,7 +25,37 @@ class System:
 
     A system never changes, so the structural work of an analysis is kept with it for the next one.
     Members with a leading underscore are for netrel's own analyses.
+
+    Users make one of its subclasses, or call `series`, `parallel` or `k_of`. A new kind of system states its
+    rule as a formula, which is all that the analyses read.
+
+    Parameters
+    ----------
+    components
+        Their names.
+    formula
+        The rule, as gates over the components' positions.
+    attributes
+        A mapping for each component, which may hold its probability or its times.
+    parts
+        The systems that it is made from, whose names for their links it inherits.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> system = netrel.series("valve", netrel.parallel("pump A", "pump B"))
+    >>> system.components
+    ('valve', 'pump A', 'pump B')
+    >>> system.given(failed=["pump A"]).works({"valve", "pump B"})
+    True
     """
+
+    def __init_subclass__(cls) -> None:
+        if "works" in vars(cls):
+            warn(
+                f"{cls.__name__} overrides works(), which no analysis calls; to add a condition, put the "
+                "system in netrel.series with a netrel.StructureFunction"
+            )
 
     def __init__(
         self,
@@ -30,8 +66,10 @@ class System:
     ) -> None:
         self._components = tuple(components)
         self._formula = formula
+        if attributes and not parts:  # Those of parts are copies already.
+            attributes = own_copies(attributes)
         self._attributes: Sequence[Attributes] = attributes or [{}] * len(self._components)
-        self._networks: tuple[System, ...] = tuple(
+        self._networks: tuple[Network, ...] = tuple(
             dict.fromkeys(network for part in parts for network in part._networks)
         )
         """The networks inside: they know other spellings of their links' names."""
@@ -41,19 +79,48 @@ class System:
 
     @property
     def components(self) -> tuple[Hashable, ...]:
+        """The names of the components, in the order of every result."""
         return self._components
 
     def works(self, working: Iterable[Hashable]) -> bool:
-        """Whether the system works when exactly the components in `working` do."""
+        """Whether the system works when exactly the components in `working` do.
+
+        Parameters
+        ----------
+        working
+            Names of components.
+
+        Returns
+        -------
+        bool
+            True if it works.
+        """
         up = self._indices(working)
         return self._formula.works([index in up for index in range(len(self._components))])
 
     def dual(self) -> "System":
-        """The system that works on a set exactly when this one fails on the rest: paths and cuts swap."""
+        """The system that works on a set exactly when this one fails on the rest: paths and cuts swap.
+
+        Returns
+        -------
+        System
+            It has the same components.
+        """
         return System(self._components, self._formula.dual(), self._attributes, [self])
 
     def given(self, working: Iterable[Hashable] = (), failed: Iterable[Hashable] = ()) -> "System":
-        """The system of the other components, when those named are known to work or to have failed."""
+        """The system of the other components, when those named are known to work or to have failed.
+
+        Parameters
+        ----------
+        working, failed
+            Names of components.
+
+        Returns
+        -------
+        System
+            A mapping of probabilities for it may still name the components that were fixed.
+        """
         up, down = self._indices(working), self._indices(failed)
         if up & down:
             raise InputError(f"{self._components[min(up & down)]!r} is given as both working and failed")
@@ -80,25 +147,54 @@ class System:
     def _positions(self) -> dict[Hashable, int]:
         return {component: index for index, component in enumerate(self._components)}
 
-    def _spellings(self, name: Hashable) -> list[Hashable]:
-        """The components that `name` can stand for, when it is none itself."""
-        return [component for network in self._networks for component in network._spellings(name)]
+    @property
+    def _supply(self) -> "SupplyModel | None":
+        """The network with its sources and risks, if the system is that and nothing more."""
+        return None
+
+    @cached_property
+    def _link_names(self) -> LinkNames:
+        return LinkNames([network._named_links for network in self._networks])
+
+    def _first_spelling(self, name: Hashable) -> Hashable:
+        """The link that `name` stands for, as its first network names it; any other name as it is."""
+        matches = self._link_names.matches(name)
+        if len(matches) > 1:
+            raise InputError(
+                f"{name!r} could be any of {', '.join(map(repr, matches[:8]))}: name one of them"
+            )
+        return matches[0] if matches else name
 
     def _find(self, name: Hashable) -> int | None:
         if not isinstance(name, Hashable):
             raise InputError(f"{name!r} cannot name a component: use a string, a number or a tuple")
-        if name in self._positions:
-            return self._positions[name]
-        matches = list(dict.fromkeys(self._spellings(name)))
-        if len(matches) > 1:
-            raise InputError(f"{name!r} could be any of {', '.join(map(repr, matches))}: name one of them")
-        return self._positions.get(matches[0]) if matches else None
+        return self._positions.get(name if name in self._positions else self._first_spelling(name))
 
     def _index(self, name: Hashable) -> int:
         """The position of a component in `components`, by any of its names."""
         index = self._find(name)
         if index is None:
             raise InputError(f"{name!r} is not a component{near_matches(name, self._components)}")
+        return index
+
+    def _member(self, name: Hashable, owner: str) -> int:
+        """The position of a component that a risk or a disaster takes. A node may go by its bare name."""
+        index = self._find(name)
+        for network in self._networks if index is None else ():
+            if (node := network._as_node(name)) is not None:
+                index = self._positions.get(node)
+                if index is None:
+                    raise InputError(
+                        f"{owner} takes node {node.name!r}, which cannot fail; list it in failing_nodes "
+                        "(--failing-node), with a q of 0 if nothing else makes it fail"
+                    )
+                break
+        if index is None:
+            known = [
+                *(name for one in self._networks for name in one._named_links.values() if name),
+                *self._components,
+            ]
+            raise InputError(f"{owner} takes {name!r}, which is not a component{near_matches(name, known)}")
         return index
 
     def _indices(self, names: Iterable[Hashable]) -> set[int]:

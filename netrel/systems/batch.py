@@ -34,7 +34,7 @@ def _output(gate: Gate, inputs: Bools) -> Bools:
         case Kind.NETWORK:
             assert gate.topology is not None
             return _connected(gate.topology, inputs)
-        case Kind.FUNCTION:
+        case Kind.FUNCTION | Kind.ROUTING:
             assert gate.function is not None
             return np.array([gate.function(state) for state in inputs.T.tolist()], bool)
         case Kind.NOT:
@@ -54,13 +54,13 @@ def _connected(topology: Topology, up: Bools) -> Bools:
             arcs[head].append((tail, variable))
     reached = np.zeros_like(nodes_up)
     reached[topology.source] = nodes_up[topology.source]
-    wave = {topology.source}
-    while wave:
-        current, wave = wave, set()
+    pending = {topology.source}
+    while pending:
+        current, pending = pending, set()
         for tail in current:
             for head, variable in arcs[tail]:
                 newly = reached[tail] & up[variable] & nodes_up[head] & ~reached[head]
                 if newly.any():
                     reached[head] |= newly
-                    wave.add(head)
+                    pending.add(head)
     return np.logical_and.reduce(reached[topology.is_terminal], axis=0)

@@ -23,6 +23,8 @@ class Kind(Enum):
     """The topology works, where input k is its variable k."""
     FUNCTION = auto()
     """A user's monotone function of the inputs' values is true."""
+    ROUTING = auto()
+    """Enough flow gets through a network, or its routes are short enough: `function` is a `Routing`."""
     NOT = auto()
     XOR = auto()
     """An odd number of the inputs are true."""
@@ -38,7 +40,7 @@ class Gate:
     topology: Topology | None = None
     function: Callable[[Sequence[bool]], bool] | None = None
     dual: bool = False
-    """The inputs and the output are negated. Only consecutive, network and function gates use this."""
+    """The inputs and the output are negated. Threshold, not and xor gates never use this."""
 
     @property
     def is_series(self) -> bool:
@@ -67,7 +69,7 @@ class Gate:
             case Kind.NETWORK:
                 assert self.topology is not None
                 return self.topology.works(np.array(values, bool))
-            case Kind.FUNCTION:
+            case Kind.FUNCTION | Kind.ROUTING:
                 assert self.function is not None
                 return bool(self.function(values))
             case Kind.NOT:

@@ -1,8 +1,8 @@
 """Networks: from a networkx graph and names to a `Topology`."""
 
-from collections import defaultdict
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,16 +10,33 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netrel._arrays import Bools, Ints
 from netrel._collector import collector_paused
 from netrel.errors import InputError
-from netrel.systems.base import Attributes, System, as_names, near_matches
-from netrel.systems.formula import Formula, Gate, Kind
+from netrel.systems.attributes import Attributes, as_flag, attribute, own_copies
+from netrel.systems.base import System, as_names, near_matches
+from netrel.systems.formula import Formula, constant
+from netrel.systems.links import Link
+from netrel.systems.risk import Risk
+from netrel.systems.supply import SupplyModel, plain_topology
 from netrel.systems.topology import PERFECT, Topology
 
 
 @dataclass(frozen=True)
 class Node:
-    """The name of a node as a component, which keeps it apart from the links."""
+    """The name of a node as a component, which keeps it apart from the links.
+
+    Attributes
+    ----------
+    name
+        The node, as the graph names it.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> Network(nx.path_graph("abc"), failing_nodes=["b"]).components[-1] == Node("b")
+    True
+    """
 
     name: Hashable
 
@@ -28,20 +45,33 @@ class Node:
 
 
 class Network(System):
-    """Works while the terminals are connected or, in a directed graph, while the source reaches them all.
+    """Works while the terminals are connected or, if it has sources, while each is reached from one.
 
     Parameters
     ----------
     graph
         Any networkx graph. It is copied and never changed. In a directed graph, an arc with the attribute
-        ``directed=False`` is one component that carries both ways.
+        ``directed=False`` is one component that carries both ways. A link goes by its ends, or by its
+        attribute ``name`` if no other link has the same.
     terminals
-        The nodes to keep connected; every node by default. One that is no node is looked up by its text
-        form, then by a unique ``label``, then by the ``id`` that it had in its file.
+        The nodes to keep connected; by default all, or with `sources` all others. One that is no node is
+        looked up by its text form, then by a unique ``label``, then by the ``id`` that it had in its file.
     source
-        Required for a directed graph. In an undirected one it is one more terminal.
+        Where supply starts. A directed graph needs this or `sources`. In an undirected one it is one more
+        terminal.
+    sources
+        Some nodes, or the name of a node attribute that is true for them. A terminal is served while any
+        working source reaches it.
     failing_nodes
-        True, or the nodes that can fail. A failed terminal or source fails the network.
+        True, or the nodes that can fail. A failed terminal fails the network.
+    risks
+        Some `Risk`, or the name of an attribute that lists the risks of each link or node, as a list or as
+        text with commas or semicolons. They come after the nodes in `components`.
+
+    Raises
+    ------
+    InputError
+        If a terminal, source or member is unknown or ambiguous, or a directed graph has no source.
 
     Examples
     --------
@@ -51,6 +81,8 @@ class Network(System):
     (('a', 'b'), ('b', 'c'), Node('b'))
     >>> network.works([("b", "a"), ("b", "c")])
     False
+    >>> Network(nx.path_graph("abc"), sources=["a", "c"]).works([("b", "c")])
+    True
     """
 
     @collector_paused()
@@ -60,17 +92,19 @@ class Network(System):
         terminals: Iterable[Hashable] | None = None,
         *,
         source: Hashable | None = None,
+        sources: str | Iterable[Hashable] | None = None,
         failing_nodes: bool | Iterable[Hashable] = False,
+        risks: str | Iterable[Risk] | None = None,
     ) -> None:
-        _check_graph(graph, source)
+        _check_graph(graph, source, sources)
         self._directed = graph.is_directed()
         node_default = graph.graph.get("node_default", {})
-        self._node_attributes = {node: {**node_default, **data} for node, data in graph.nodes(data=True)}
+        node_attributes = own_copies({**node_default, **data} for _, data in graph.nodes(data=True))
+        self._node_attributes = dict(zip(graph, node_attributes, strict=True))
         self._nodes = tuple(self._node_attributes)
         self._source = None if source is None else self._node(source, "source")
-        self._terminals = self._nodes if terminals is None else self._nodes_named(terminals, "terminal")
-        if not self._terminals:
-            raise InputError("terminals is empty: name at least one node, or leave it out for all of them")
+        self._sources = self._sources_named(sources)
+        self._terminals = self._terminals_named(terminals)
         if isinstance(failing_nodes, bool | np.bool_):
             failing = list(self._nodes) if failing_nodes else []
         else:
@@ -81,13 +115,18 @@ class Network(System):
         links = [row[:-1] for row in rows]
         link_default = graph.graph.get("edge_default", {})
         attributes: list[Attributes] = [{**link_default, **row[-1]} for row in rows]
-        self._topology = self._number(links, attributes, failing)
+        self._drawn = self._number(links, attributes, failing)
+        """The links and nodes, for naming and drawing them. What the network does is in its formula."""
 
         components = [*links, *map(Node, failing)]
         attributes += [self._node_attributes[node] for node in failing]
-        gate = Gate(Kind.NETWORK, tuple(range(len(components))), topology=self._topology)
-        super().__init__(components, Formula(len(components), (gate,)), attributes)
+        # The rule comes last, since finding the members of the risks needs the names of the components.
+        super().__init__(components, Formula(len(components), (constant(True),)), attributes)
         self._networks = (self,)
+        self._model = SupplyModel(self._drawn, self._marked(self._sources), self._marked(self._terminals))
+        if risks is not None:
+            self._add_risks(self._risks_under(risks) if isinstance(risks, str) else as_names(risks))
+        self._formula = self._formula_of_model = self._model.formula()
 
     @classmethod
     def from_incidence_matrix(
@@ -96,6 +135,7 @@ class Network(System):
         terminals: Iterable[Hashable] | None = None,
         *,
         source: Hashable | None = None,
+        sources: Iterable[Hashable] | None = None,
         failing_nodes: bool | Iterable[Hashable] = False,
     ) -> "Network":
         """A network with a row for each node and a column for each link, both numbered from 0.
@@ -103,6 +143,20 @@ class Network(System):
         A column holds two 1s for a two-way link, or -1 at the tail and 1 at the head of an arc, as
         `networkx.incidence_matrix` writes them. Column k becomes the link ``(u, v, k)``.
 
+        Parameters
+        ----------
+        matrix
+            Dense or sparse.
+        terminals, source, sources, failing_nodes
+            As for `Network`, by row.
+
+        Returns
+        -------
+        Network
+            It is directed if any column holds a -1.
+
+        Examples
+        --------
         >>> Network.from_incidence_matrix([[1, 0], [1, 1], [0, 1]]).components
         ((0, 1, 0), (1, 2, 1))
         """
@@ -116,10 +170,13 @@ class Network(System):
             if column[ends].tolist() not in ([1, 1], [-1, 1]):
                 raise InputError(f"column {number} of the incidence matrix must hold two 1s, or a -1 and a 1")
             graph.add_edge(*ends, key=number, directed=bool(column[ends[0]] < 0))
-        return cls(graph, terminals, source=source, failing_nodes=failing_nodes)
+        # A subclass need not take sources.
+        several: dict[str, Any] = {} if sources is None else {"sources": sources}
+        return cls(graph, terminals, source=source, failing_nodes=failing_nodes, **several)
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
+        """All nodes, in the order of the graph."""
         return self._nodes
 
     @property
@@ -129,19 +186,113 @@ class Network(System):
 
     @property
     def source(self) -> Hashable | None:
+        """The node that was given as `source`, if any."""
         return self._source
 
+    @property
+    def sources(self) -> tuple[Hashable, ...]:
+        """The nodes that were given as `source` or `sources`."""
+        return self._sources
+
+    @property
+    def risks(self) -> tuple[Risk, ...]:
+        """The risks, with their members as `components` names them."""
+        return tuple(component for component in self._components if isinstance(component, Risk))
+
     def __repr__(self) -> str:
+        counts = [f"{len(self._nodes)} nodes", f"{self._drawn.link_count} links"]
+        counts += [f"{len(self._sources)} sources"] * (len(self._sources) > 1)
+        counts += [f"{len(self._model.risks)} risks"] * bool(self._model.risks)
         return (
-            f"<{'directed ' if self._directed else ''}Network of {len(self._nodes)} nodes, "
-            f"{self._topology.link_count} links and {len(self._terminals)} terminals>"
+            f"<{'directed ' if self._directed else ''}{type(self).__name__} of {', '.join(counts)} "
+            f"and {len(self._terminals)} terminals>"
         )
+
+    @property
+    def _supply(self) -> SupplyModel | None:
+        """A subclass that adds a condition has another formula, and so is no plain network."""
+        return self._model if self._formula is self._formula_of_model else None
+
+    @property
+    def _topology(self) -> Topology:
+        return plain_topology(self, "this analysis")
+
+    def _sources_named(self, sources: str | Iterable[Hashable] | None) -> tuple[Hashable, ...]:
+        if sources is None:
+            return () if self._source is None else (self._source,)
+        if not isinstance(sources, str):
+            if found := self._nodes_named(sources, "source"):
+                return found
+            raise InputError("sources is empty: name at least one node")
+        values = {node: attribute(own, sources, node) for node, own in self._node_attributes.items()}
+        flags = {
+            node: as_flag(value, f"node {node!r} has {sources}")
+            for node, value in values.items()
+            if value is not None
+        }
+        if not flags:
+            hint = f"; for that one node, write sources=[{sources!r}] (--source)" * (
+                sources in self._node_attributes
+            )
+            raise self._no_such_attribute(sources, "sources", hint)
+        if not any(flags.values()):
+            raise InputError(f"there is no source: the attribute {sources!r} is true for no node")
+        return tuple(node for node, flag in flags.items() if flag)
+
+    def _terminals_named(self, terminals: Iterable[Hashable] | None) -> tuple[Hashable, ...]:
+        if terminals is not None:
+            if found := self._nodes_named(terminals, "terminal"):
+                return found
+            raise InputError("terminals is empty: name at least one node, or leave it out for all of them")
+        left_out = set(self._sources) - {self._source}
+        if len(left_out) == len(self._nodes):
+            raise InputError("every node is a source, so none is left to supply; name the terminals")
+        return tuple(node for node in self._nodes if node not in left_out)
+
+    def _no_such_attribute(self, name: str, what: str, hint: str = "") -> InputError:
+        known = dict.fromkeys(key for own in self._node_attributes.values() for key in own)
+        return InputError(
+            f"no node has the attribute {name!r} to give the {what}{hint or near_matches(name, known)}"
+        )
+
+    def _marked(self, nodes: Iterable[Hashable]) -> Bools:
+        chosen = set(nodes)
+        return np.array([node in chosen for node in self._nodes], bool)
+
+    def _risks_under(self, key: str) -> list[Risk]:
+        members: dict[Hashable, list[Hashable]] = {}
+        links = zip(self._components[: self._drawn.link_count], self._attributes, strict=False)
+        for component, own in [*links, *((Node(node), own) for node, own in self._node_attributes.items())]:
+            listed = attribute(own, key, component)
+            if isinstance(listed, str):
+                listed = [name.strip() for name in re.split("[,;]", listed) if name.strip()]
+            for name in () if listed is None else as_names(listed):
+                members.setdefault(name, []).append(component)
+        if not members:
+            known = dict.fromkeys(name for own in self._attributes for name in own)
+            raise InputError(f"no link lists a risk under the attribute {key!r}{near_matches(key, known)}")
+        return [Risk(name, its_members) for name, its_members in members.items()]
+
+    def _add_risks(self, risks: Sequence[Any]) -> None:
+        found: dict[Risk, Ints] = {}
+        for risk in risks:
+            if not isinstance(risk, Risk):
+                raise InputError(f"risks holds {risk!r}; each must be a netrel.Risk(name, members, q=...)")
+            if risk in found:
+                raise InputError(f"there are two risks called {risk.name!r}; list all members in one")
+            members = sorted({self._member(member, f"risk {risk.name!r}") for member in risk.members})
+            named = Risk(risk.name, [self._components[member] for member in members], **risk.attributes)
+            found[named] = np.array(members, np.int64)
+        self._model = replace(self._model, risks=tuple(enumerate(found.values(), len(self._components))))
+        self._components += tuple(found)
+        self._attributes = [*self._attributes, *(risk._attributes for risk in found)]
+        vars(self).pop("_positions", None)
 
     def _number(
         self, links: Sequence[tuple[Any, ...]], attributes: Sequence[Attributes], failing: Sequence[Hashable]
     ) -> Topology:
         number = {node: index for index, node in enumerate(self._nodes)}
-        source = number[self._terminals[0] if self._source is None else self._source]
+        source = number[(self._sources or self._terminals)[0]]
         is_terminal = np.zeros(len(number), bool)
         is_terminal[[source, *(number[node] for node in self._terminals)]] = True
         node_variable = np.full(len(number), PERFECT)
@@ -177,6 +328,13 @@ class Network(System):
         known = [*self._node_lookups["label"], *self._nodes]
         raise InputError(f"{role} {name!r} is not a node of the graph{near_matches(name, known)}")
 
+    def _as_node(self, name: Hashable) -> Node | None:
+        """The node of that name as a component, whether or not it can fail."""
+        try:
+            return Node(self._node(name))
+        except InputError:
+            return None
+
     @cached_property
     def _node_lookups(self) -> Mapping[str, Mapping[str, list[Hashable]]]:
         lookups: dict[str, dict[str, list[Hashable]]] = {"text": {}, "label": {}, "id": {}}
@@ -187,29 +345,33 @@ class Network(System):
                     lookups[way].setdefault(str(attributes[way]), []).append(node)
         return lookups
 
-    def _spellings(self, name: Hashable) -> list[Hashable]:
-        return self._links_by_spelling.get(name, [])
-
     @cached_property
-    def _links_by_spelling(self) -> dict[Hashable, list[Hashable]]:
-        spellings: dict[Hashable, list[Hashable]] = defaultdict(list)
-        link: Any
-        for link, one_way in zip(self._components, self._topology.one_way.tolist(), strict=False):
-            tail, head, *key = link
-            for ends in {(tail, head)} if one_way else {(tail, head), (head, tail)}:
-                for spelling in {ends, (*ends, *key)}:
-                    spellings[spelling].append(link)
-        return spellings
+    def _named_links(self) -> dict[Link, Hashable | None]:
+        """Each link with its `name` attribute, if that could name anything."""
+        rows: Any = zip(self._components, self._drawn.one_way.tolist(), self._attributes, strict=False)
+        names = {Link(link, one_way): _name_of(link, own) for link, one_way, own in rows}
+        return {
+            link: name if isinstance(name, str | int | np.integer) else None for link, name in names.items()
+        }
 
 
-def _check_graph(graph: object, source: Hashable | None) -> None:
+def _name_of(link: Hashable, attributes: Attributes) -> Any:
+    try:
+        return attribute(attributes, "name", link)
+    except InputError:  # It has both a "Name" and a "NAME".
+        return None
+
+
+def _check_graph(graph: object, source: object, sources: object) -> None:
     if not isinstance(graph, nx.Graph):
         raise InputError(
             f"a Network takes a networkx graph, not {type(graph).__name__}; netrel.read_graph reads a file"
         )
     if len(graph) == 0:
         raise InputError("the graph has no nodes")
-    if graph.is_directed() and source is None:
+    if source is not None and sources is not None:
+        raise InputError("give source or sources, not both")
+    if graph.is_directed() and source is None and sources is None:
         raise InputError(
             "the graph is directed, so it needs a source: pass source= (--source on the command line), "
             "or, if its links carry both ways, read it with directed=False (--undirected)"
@@ -217,7 +379,5 @@ def _check_graph(graph: object, source: Hashable | None) -> None:
 
 
 def _is_one_way(link: Hashable, attributes: Attributes) -> bool:
-    flag = str(attributes.get("directed", True)).strip().lower()
-    if flag not in ("true", "1", "1.0", "false", "0", "0.0"):
-        raise InputError(f"link {link!r} has directed={attributes['directed']!r}: use True or False")
-    return flag in ("true", "1", "1.0")
+    flag = attributes.get("directed", True)
+    return flag if isinstance(flag, bool) else as_flag(flag, f"link {link!r} has directed")

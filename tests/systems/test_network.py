@@ -2,10 +2,12 @@ import copy
 import pickle
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import netrel
 from netrel import Network, Node
+from netrel.systems.risk import Risk
 
 
 def test_components_are_links_in_graph_order_and_then_nodes():
@@ -75,3 +77,21 @@ def test_a_network_travels_without_its_kept_work():
     network = Network(nx.complete_graph(5))
     expected = netrel.reliability(network, 0.9)
     assert netrel.reliability(pickle.loads(pickle.dumps(network)), 0.9) == expected
+
+
+@pytest.mark.parametrize("kind", [np.array, list])
+def test_later_changes_to_arrays_change_nothing(kind):
+    q = kind([0.1, 0.2])
+    graph = nx.Graph([(0, 1, {"q": q})], node_default={"q": q})
+    network = Network(graph, failing_nodes=True, risks=[Risk("duct", [(0, 1)], q=q)])
+    q[0] = 0.9
+    assert netrel.reliability(network) == pytest.approx([0.9**4, 0.8**4])
+
+
+def test_a_unique_name_names_its_link():
+    names = {(0, 1): "north", (1, 2): 7, (2, 3): "Main St", (3, 4): "Main St"}
+    network = Network(nx.Graph([(*link, {"name": name}) for link, name in names.items()]), [0, 2])
+    assert netrel.reliability(network, {"north": 0.5, "7": 0.5, (2, 3): 0, (3, 4): 0}) == 0.25
+    assert netrel.series(network, "north", 7).components == network.components
+    with pytest.raises(netrel.InputError, match="'Main St' could be any of"):
+        network.works(["Main St"])

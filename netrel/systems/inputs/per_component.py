@@ -1,15 +1,17 @@
 """One value for each component, from any of the forms in which users give them."""
 
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from netrel.errors import InputError, warn
-from netrel.systems.base import Attributes, System
-from netrel.systems.network import Network, Node
+from netrel.systems.attributes import attribute as attribute
+from netrel.systems.attributes import fold as fold
+from netrel.systems.attributes import is_blank as is_blank
+from netrel.systems.attributes import listed_attributes as listed_attributes
+from netrel.systems.base import System
+from netrel.systems.network import Node
 
 
 def per_component(system: System, given: Any, what: str) -> list[Any]:
@@ -27,57 +29,10 @@ def per_component(system: System, given: Any, what: str) -> list[Any]:
     return [given] * len(system.components)
 
 
-@dataclass(frozen=True)
-class _Disputed:
-    """An attribute of a shared component on which two parts disagree. It is an error only once it is read."""
-
-    values: tuple[Any, Any]
-
-
-def merged_attributes(first: Attributes, second: Attributes) -> Attributes:
-    merged = {**second, **first}
-    for key in first.keys() & second.keys():
-        if first[key] is not second[key] and str(first[key]) != str(second[key]):
-            merged[key] = _Disputed((first[key], second[key]))
-    return merged
-
-
-def attribute(attributes: Attributes, name: str, component: Hashable) -> Any:
-    """The attribute of that name, in any letter case if none matches exactly; None if absent or blank."""
-    matches = [name] if name in attributes else [key for key in attributes if fold(key) == fold(name)]
-    values = [attributes[key] for key in matches if not is_blank(attributes[key])]
-    if len(values) > 1 and len(set(map(str, values))) > 1:
-        raise InputError(f"{component!r} has different values under {' and '.join(map(repr, matches))}")
-    if values and isinstance(values[0], _Disputed):
-        first, second = values[0].values
-        raise InputError(
-            f"{component!r} has {name} = {first} in one part of the system and {second} in another"
-        )
-    return values[0] if values else None
-
-
-def fold(key: object) -> str:
-    return str(key).strip().casefold()
-
-
-def is_blank(value: object) -> bool:
-    """Whether this is how a table leaves a cell empty."""
-    if isinstance(value, str):
-        return not value.strip()
-    return value is None or (isinstance(value, float) and math.isnan(value))
-
-
-def listed_attributes(attributes: Attributes) -> str:
-    """The end of a message about a missing attribute."""
-    names = [repr(key) for key, value in attributes.items() if not is_blank(value)]
-    return f"its attributes are {', '.join(names[:20])}" if names else "it has no attributes"
-
-
 def warn_of_ignored_nodes(system: System, names: Iterable[str]) -> None:
     """Warn if a node that cannot fail has one of these attributes."""
     wanted = set(map(fold, names))
     for network in system._networks:
-        assert isinstance(network, Network)
         for node, attributes in network._node_attributes.items():
             found = [key for key, value in attributes.items() if fold(key) in wanted and not is_blank(value)]
             if found and Node(node) not in network._positions:
@@ -128,7 +83,6 @@ def _from_mapping(system: System, mapping: Mapping[Hashable, Any], what: str) ->
 def _require_known(system: System, name: Hashable, what: str, ignored: list[Hashable]) -> None:
     """Refuse a key that is no component, unless it is a perfect node or was fixed by `given`."""
     for network in system._networks:
-        assert isinstance(network, Network)
         if network._find(name) is not None:
             return
         if isinstance(name, Node) and name.name in network._node_attributes:
