@@ -33,7 +33,7 @@ class Blocks:
             block_topology(topology, entry, links, is_needed)[0] for entry, links in blocks if len(links) > 1
         ]
         self._plans = [path_for(part, budget) for part in parts]
-        self._steps = list(map(steps_for, parts, self._plans))
+        self._steps = [steps_for(part, plan, budget) for part, plan in zip(parts, self._plans, strict=True)]
 
     def diagram(self, budget: Budget) -> Diagram:
         for plan in self._plans:

@@ -1,10 +1,11 @@
 """A network's exact values: the reductions, then a sweep of each core that is left."""
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
 
-from netrel._arrays import Floats, Ints
+from netrel._arrays import Bools, Floats, Ints, slices_of
 from netrel._budget import Budget
 from netrel.reductions.rules import reduce
 from netrel.reductions.shortcuts import arcs_without_opposites, undirected, without_certainties
@@ -14,6 +15,10 @@ from netrel.systems.topology import Topology
 
 _WORTH_A_SHORTCUT = 1e7
 """Below this predicted work, reusing the plan beats making one for particular probabilities."""
+_BYTES_PER_VARIABLE = 160
+"""In one scenario: p, q and a derivative for up to three values, and the products of the parts in series."""
+_MOST_BATCH_BYTES = 2**27
+"""Larger batches gain nothing, and would put off the next look at the clock."""
 
 
 class NetworkEvaluator:
@@ -21,11 +26,18 @@ class NetworkEvaluator:
 
     def __init__(self, topology: Topology) -> None:
         self._topology = topology
+        self._reduction: Reduction | None = None
         self._paired: dict[bytes, NetworkEvaluator] = {}
+        self._simpler: dict[int, tuple[bytes, NetworkEvaluator | None, Ints]] = {}
 
-    @cached_property
+    def reduced(self, budget: Budget) -> Reduction:
+        self._reduction = self._reduction or reduce(self._topology, budget)
+        return self._reduction
+
+    @property
     def reduction(self) -> Reduction:
-        return reduce(self._topology)
+        """Call `reduced` first where a time limit holds."""
+        return self._reduction or self.reduced(Budget())
 
     @cached_property
     def solvers(self) -> list[Solver]:
@@ -40,22 +52,59 @@ class NetworkEvaluator:
         return self._paired.setdefault(kept.tobytes(), NetworkEvaluator(twin.renumbered())), twin.variables
 
     def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        evaluator, rows = self.simplest_for(p, q)
-        return evaluator.reduction.values(p[rows], q[rows], partial(evaluator._core_values, budget=budget))
+        r, unreliability = np.empty((2, p.shape[1]))
+        for batch in _batches(p, budget):
+            evaluator, rows = self.simplest_for(p[:, batch], q[:, batch])
+            r[batch], unreliability[batch] = evaluator.reduced(budget).values(
+                p[rows, batch], q[rows, batch], partial(evaluator._core_values, budget=budget)
+            )
+        return r, unreliability
 
     def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
         def solve_core(number: int, p: Floats, q: Floats) -> tuple[Floats, Floats, Floats]:
             rows = self.reduction.cores[number].variables
             return self.solvers[number].birnbaum(p[rows], q[rows], budget)
 
-        return self.reduction.birnbaum(p, q, solve_core)
+        (r, unreliability), derivatives = np.empty((2, p.shape[1])), np.empty(p.shape)
+        for batch in _batches(p, budget):
+            r[batch], unreliability[batch], derivatives[:, batch] = self.reduced(budget).birnbaum(
+                p[:, batch], q[:, batch], solve_core
+            )
+        return r, unreliability, derivatives
 
     def _core_values(self, number: int, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        core = self.reduction.cores[number]
-        rows = core.variables
-        if self.solvers[number].known_work > _WORTH_A_SHORTCUT and not (p[rows].all() and q[rows].all()):
-            simpler = without_certainties(core, ~np.any(q, axis=1), ~np.any(p, axis=1))
-            if len(simpler.variables) < len(rows):
-                rows = simpler.variables
-                return NetworkEvaluator(simpler.renumbered()).values(p[rows], q[rows], budget)
-        return self.solvers[number].values(p[rows], q[rows], budget)
+        rows = self.reduction.cores[number].variables
+        core_p, core_q = p[rows], q[rows]
+        if self.solvers[number].known_work > _WORTH_A_SHORTCUT and not (core_p.all() and core_q.all()):
+            simpler, kept = self._without_certainties(
+                number, core_q.max(axis=1) == 0, core_p.max(axis=1) == 0
+            )
+            if simpler:
+                return simpler.values(core_p[kept], core_q[kept], budget)
+        return self.solvers[number].values(core_p, core_q, budget)
+
+    def _without_certainties(
+        self, number: int, always_up: Bools, always_down: Bools
+    ) -> tuple["NetworkEvaluator | None", Ints]:
+        """An evaluator of what is left of a core, if that is less, and the core's rows that it takes.
+
+        The last one is kept, since the next batch of scenarios is likely to need it too.
+        """
+        key = always_up.tobytes() + always_down.tobytes()
+        if number not in self._simpler or self._simpler[number][0] != key:
+            left = without_certainties(self.reduction.cores[number].renumbered(), always_up, always_down)
+            is_less = len(left.variables) < len(always_up)
+            self._simpler[number] = (
+                key,
+                NetworkEvaluator(left.renumbered()) if is_less else None,
+                left.variables,
+            )
+        return self._simpler[number][1:]
+
+
+def _batches(p: Floats, budget: Budget) -> Iterator[slice]:
+    """Cut the scenarios so that the values which the reductions make of them fit in memory."""
+    room = min(budget.memory_limit / 4, _MOST_BATCH_BYTES)
+    for batch in slices_of(p.shape[1], room / (_BYTES_PER_VARIABLE * (len(p) + 1))):
+        budget.check_time()
+        yield batch

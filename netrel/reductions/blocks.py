@@ -3,10 +3,15 @@
 import numpy as np
 
 from netrel._arrays import Bools, Ints
+from netrel._budget import Budget
 from netrel.systems.topology import PERFECT, Topology
 
+_NODES_BETWEEN_CHECKS = 4096
 
-def needed_blocks(topology: Topology) -> tuple[list[tuple[int, list[int]]], list[bool]]:
+
+def needed_blocks(
+    topology: Topology, budget: Budget | None = None
+) -> tuple[list[tuple[int, list[int]]], list[bool]]:
     """The blocks that lie between terminals, and for each node whether the network needs it.
 
     A block is its entry, the node nearest to the source, with its links. A node is needed if it is a
@@ -39,6 +44,8 @@ def needed_blocks(topology: Topology) -> tuple[list[tuple[int, list[int]]], list
                 highest_reach[node] = min(highest_reach[node], depth[other])
         else:
             path.pop()
+            if budget and node % _NODES_BETWEEN_CHECKS == 0:
+                budget.check_time()
             if path:
                 parent = path[-1][0]
                 highest_reach[parent] = min(highest_reach[parent], highest_reach[node])

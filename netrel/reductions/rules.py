@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netrel._budget import Budget
 from netrel._collector import collector_paused
 from netrel.reductions.blocks import needed_blocks
 from netrel.reductions.steps import DEGREE_TWO, PARALLEL, SERIES, Reduction
@@ -14,12 +15,13 @@ _OUT, _BOTH, _IN = 1, 0, -1
 
 # Dropping arcs can make new cut nodes, so directed blocks go round again. The cap keeps the time linear.
 _DIRECTED_ROUNDS = 8
+_STEPS_BETWEEN_CHECKS = 4096
 
 
 @collector_paused()
-def reduce(topology: Topology) -> Reduction:
+def reduce(topology: Topology, budget: Budget | None = None) -> Reduction:
     """Simplify a network whose variables are 0, 1, 2, ..., without looking at any probability."""
-    record = _Record(len(topology.variables))
+    record = _Record(len(topology.variables), budget or Budget())
     connected = topology.connected
     pending = [(topology, 1)] if connected else []
     cores = []
@@ -37,13 +39,16 @@ def reduce(topology: Topology) -> Reduction:
 
 
 class _Record:
-    def __init__(self, variable_count: int) -> None:
+    def __init__(self, variable_count: int, budget: Budget) -> None:
+        self.budget = budget
         self.variable_count = variable_count
         self.steps: list[tuple[int, int, int]] = []
         self.factors: list[int] = []
 
     def combine(self, kind: int, a: int, b: int) -> int:
         self.steps.append((kind, a, b))
+        if len(self.steps) % _STEPS_BETWEEN_CHECKS == 0:
+            self.budget.check_time()
         return self.variable_count + len(self.steps) - 1
 
 
@@ -64,7 +69,7 @@ def without_useless_arcs(network: Topology) -> Topology:
 
 
 def _reduce_blocks(network: Topology, record: _Record) -> list[Topology]:
-    blocks, needed = needed_blocks(network)
+    blocks, needed = needed_blocks(network, record.budget)
     node_values = network.node_variable.tolist()
     for node in np.flatnonzero(needed & (network.node_variable != PERFECT)).tolist():
         record.factors.append(node_values[node])
@@ -78,7 +83,9 @@ def _reduce_blocks(network: Topology, record: _Record) -> list[Topology]:
             record.factors.append(rows[links[0]][-1])
             continue
         block = _Block(entry, needed, node_values, record)
-        for link in links:
+        for count, link in enumerate(links):
+            if count % _STEPS_BETWEEN_CHECKS == 0:
+                record.budget.check_time()
             block.connect(*rows[link])
         block.simplify()
         if len(block.links) > 2:

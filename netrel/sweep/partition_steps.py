@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netrel._arrays import Ints, Words
+from netrel._budget import Budget
 from netrel.sweep import partitions
 from netrel.sweep.partitions import CHECK, DECIDE, JOIN, MARK, REMOVE, REQUIRE, REVIVE, Layout, layout_for
 from netrel.sweep.plan import BEGIN, MERGE, Plan
@@ -80,13 +81,13 @@ class _Branch:
         return self.slot_of[node]
 
 
-def partition_steps(topology: Topology, plan: Plan) -> list[Step]:
+def partition_steps(topology: Topology, plan: Plan, budget: Budget) -> list[Step]:
     """The steps for a connected network that has no loops and at least two terminals."""
-    return _Writer(topology, plan).steps
+    return _Writer(topology, plan, budget).steps
 
 
 class _Writer:
-    def __init__(self, topology: Topology, plan: Plan) -> None:
+    def __init__(self, topology: Topology, plan: Plan, budget: Budget) -> None:
         self._is_terminal = topology.is_terminal.tolist()
         self._terminal_count = sum(self._is_terminal)
         self._marked = self._terminal_count < topology.node_count
@@ -104,6 +105,7 @@ class _Writer:
         columns = (topology.tails, topology.heads, topology.link_variable)
         links = list(zip(*(column.tolist() for column in columns), strict=True))
         for item, self._work in zip(plan.items.tolist(), plan.work.tolist(), strict=True):
+            budget.check_time()
             if item == BEGIN:
                 self._branches.append(_Branch(layout_for(1, self._marked)))
             elif item == MERGE:

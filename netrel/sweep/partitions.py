@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from netrel._arrays import Ints, Words
+from netrel._arrays import Ints, Words, slices_of
 from netrel._compiled import bare_kernel, helper, popcount
 from netrel.sweep.steps import FAILS, IMPOSSIBLE, VERDICT_SHIFT, WORKS
 
@@ -36,6 +36,7 @@ REQUIRE = 7
 """Keep only the states in which the slot is failed (last number 1) or is not (0)."""
 
 _GROUP = 512
+_REPACKED_AT_ONCE = 2**13
 _ZERO, _ONE = uint64(0), uint64(1)
 
 
@@ -91,6 +92,12 @@ def all_apart(layout: Layout) -> Words:
 def repacked(keys: Words, old: Layout, new: Layout) -> Words:
     """The same states in a layout with more slots."""
     result = np.zeros((new.words, keys.shape[1]), uint64)
+    for some in slices_of(keys.shape[1], _REPACKED_AT_ONCE):
+        _repack(keys[:, some], old, new, result[:, some])
+    return result
+
+
+def _repack(keys: Words, old: Layout, new: Layout, result: Words) -> None:
     result[0] = keys[0] >> uint64(VERDICT_SHIFT) << uint64(VERDICT_SHIFT)
     undecided = (result[0] == 0).astype(uint64)
     for slot in range(old.slots):
@@ -99,7 +106,6 @@ def repacked(keys: Words, old: Layout, new: Layout) -> Words:
         new.write(result, slot, np.where(fields == old.failed, uint64(new.failed), moved))
     for slot in range(old.slots, new.slots):
         new.write(result, slot, undecided * uint64(slot))
-    return result
 
 
 def expand(keys: Words, start: int, stop: int, moves: Ints, layout: Layout, keeps_failed: bool) -> Words:

@@ -46,7 +46,7 @@ def best_plan(topology: Topology, budget: Budget, uses: float = 1.0) -> Plan:
     while spent < min(share * uses * best.work(), _MOST_TREE_EFFORT) and (
         not spent or best.work() < _HOPELESS
     ):
-        fresh = elimination_tree(topology, states, rng) or unbranched
+        fresh = elimination_tree(topology, states, rng, budget) or unbranched
         rivals = [
             annealed(start, states, rotations, heat, rng, budget) for start, heat in ((fresh, 1), (best, 0.5))
         ]

@@ -10,7 +10,7 @@ from netrel._budget import Budget
 from netrel.sweep.engine import Engine
 from netrel.sweep.steps import UNDECIDED, Step, verdicts
 from netrel.sweep.threads import Threads
-from netrel.sweep.weights import Weights
+from netrel.sweep.weights import CompensatedWeights
 
 _OVERFLOW = 1.5
 """Thinning rebuilds the table, so it waits until there are this many times too many states."""
@@ -25,7 +25,7 @@ class Pruned(NamedTuple):
 
 def pruned_sweep(steps: Sequence[Step], p: Floats, q: Floats, width: int, budget: Budget) -> Pruned:
     """Sweep with about `width` states. `p` and `q` are one-dimensional, and the steps are those of a path."""
-    weights, dropped = Weights(p[:, None], q[:, None]), 0.0
+    weights, dropped = CompensatedWeights(p, q), 0.0
     with (
         Threads(budget.workers) as threads,
         budget.progress(len(steps), f"sweep of {width:,} states") as done,
@@ -41,7 +41,7 @@ def pruned_sweep(steps: Sequence[Step], p: Floats, q: Floats, width: int, budget
                 keep[undecided[np.argpartition(current[undecided], -width)[-width:]]] = True
                 dropped += float(current[~keep].sum())
                 kept = np.flatnonzero(keep)
-                engine.tables[-1], weights.current = engine.tables[-1].only(kept), current[kept, None]
+                engine.tables[-1], weights.current = engine.tables[-1].only(kept), weights.current[kept]
             done(1)
         threads.catch_up()
     works, fails = weights.totals(verdicts(engine.tables[-1].states))

@@ -31,8 +31,7 @@ _MOST_BITS = 900
 def best_directed_path(topology: Topology, budget: Budget) -> Plan:
     plans = []
     for links in _link_orders(topology, budget):
-        budget.check_time()
-        plans.append(_priced(topology, links))
+        plans.append(_priced(topology, links, budget))
         if plans[-1].total_work < _GOOD_ENOUGH * topology.link_count:
             break
     return min(plans, key=lambda plan: plan.total_work)
@@ -59,7 +58,7 @@ def _with_the_arcs(topology: Topology, order: Ints) -> Ints:
     return np.array([node for part in forward for node in members[part]])
 
 
-def _priced(topology: Topology, links: Ints) -> Plan:
+def _priced(topology: Topology, links: Ints, budget: Budget) -> Plan:
     """Follow the state in which everything works: each of its sets bounds the choices in the others."""
     arcs = arcs_by_link(topology)
     to_go_out = Counter(tail for link in arcs for tail, _ in link)
@@ -69,6 +68,7 @@ def _priced(topology: Topology, links: Ints) -> Plan:
     open_terminals: set[int] = set()
     bits = []
     for link in links.tolist():
+        budget.check_time()
         for tail, head in arcs[link]:
             for node in (tail, head):
                 if to_go_out[node] and node not in reached_by:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel._arrays import Ints, Words
+from netrel._budget import Budget
 from netrel.sweep import reach
 from netrel.sweep.plan import Plan
 from netrel.sweep.reach import ARC, CLOSE_IN, CLOSE_OUT, CONCLUDE, DEMAND, FAIL, OPEN
@@ -49,13 +50,13 @@ def arcs_by_link(topology: Topology) -> list[list[tuple[int, int]]]:
     ]
 
 
-def reach_steps(topology: Topology, plan: Plan) -> list[Step]:
+def reach_steps(topology: Topology, plan: Plan, budget: Budget) -> list[Step]:
     """The steps for a network without loops, whose source reaches every node, one of them a terminal."""
-    return list(_Writer(topology, plan).steps)
+    return list(_Writer(topology, plan, budget).steps)
 
 
 class _Writer:
-    def __init__(self, topology: Topology, plan: Plan) -> None:
+    def __init__(self, topology: Topology, plan: Plan, budget: Budget) -> None:
         self._topology = topology
         arcs = arcs_by_link(topology)
         self._to_go_out = Counter(tail for link in arcs for tail, _ in link)
@@ -70,6 +71,7 @@ class _Writer:
         for variable in topology.node_variable[topology.is_terminal & (topology.node_variable != PERFECT)]:
             self._add(int(variable), [(FAIL, 0, 0)], [], 0.0)
         for link, work in zip(plan.items.tolist(), plan.work.tolist(), strict=True):
+            budget.check_time()
             if arcs[link]:
                 self._link(arcs[link], int(topology.link_variable[link]), work)
         for step in self.steps:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from netrel._arrays import Floats, lane_batches
+from netrel._arrays import Floats, slices_of
 from netrel._budget import Budget
 from netrel.errors import TooLargeError
 from netrel.sweep.derivatives import derivatives
@@ -15,7 +15,7 @@ from netrel.sweep.planner import best_path, best_plan, is_worth_a_tree
 from netrel.sweep.reach_planner import best_directed_path
 from netrel.sweep.reach_steps import reach_steps
 from netrel.sweep.steps import Step
-from netrel.sweep.weights import Weights
+from netrel.sweep.weights import CompensatedWeights, Weights
 from netrel.systems.topology import Topology
 
 _BYTES_PER_STATE = 64
@@ -32,8 +32,8 @@ def path_for(topology: Topology, budget: Budget) -> Plan:
     return (best_directed_path if topology.directed else best_path)(topology, budget)
 
 
-def steps_for(topology: Topology, plan: Plan) -> list[Step]:
-    return (reach_steps if topology.directed else partition_steps)(topology, plan)
+def steps_for(topology: Topology, plan: Plan, budget: Budget | None = None) -> list[Step]:
+    return (reach_steps if topology.directed else partition_steps)(topology, plan, budget or Budget())
 
 
 def require_room(plan: Plan, budget: Budget) -> None:
@@ -78,7 +78,7 @@ class Solver:
         return self._path
 
     def path_steps(self, budget: Budget) -> list[Step]:
-        self._path_steps = self._path_steps or steps_for(self._topology, self.path(budget))
+        self._path_steps = self._path_steps or steps_for(self._topology, self.path(budget), budget)
         return self._path_steps
 
     def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
@@ -93,9 +93,9 @@ class Solver:
                 budget.check_time()
         self._was_asked = True
         most_states = max(recording.sizes()) if recording else plan.most_states
-        room = _BATCH_BYTES if recording else budget.memory_limit / 16
+        room = min(_BATCH_BYTES, budget.memory_limit / 4) if recording else budget.memory_limit / 16
         results = np.empty((2, p.shape[1]))
-        for batch in lane_batches(p.shape[1], room / (16 * most_states)):
+        for batch in slices_of(p.shape[1], room / (16 * (most_states + len(p)))):
             weights = Weights(p[:, batch], q[:, batch])
             if recording:
                 recording.replay(weights, budget)
@@ -104,15 +104,22 @@ class Solver:
             )
         return results[0], results[1]
 
+    def compensated_values(self, p: Floats, q: Floats, budget: Budget) -> tuple[float, float, int]:
+        """R and Q for one-dimensional p and q, and the number of steps, which bounds their rounding."""
+        self._prepare(budget, uses=1)
+        weights = CompensatedWeights(p, q)
+        r, unreliability = weights.totals(sweep(self._steps, weights, budget))
+        return float(r[0]), float(unreliability[0]), len(self._steps)
+
     def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
         self._prepare(budget, uses=3 + p.shape[1] / 2)
         recording = self._recording or self._record(budget)
         sizes = recording.sizes()
-        scenario_bytes = 16 * (sum(sizes) + 3 * max(sizes))
+        scenario_bytes = 16 * (sum(sizes) + 3 * max(sizes) + 3 * len(p))
         budget.check_memory(recording.nbytes + scenario_bytes, "the backward pass of the sweep")
-        room = min(16 * _BATCH_BYTES, budget.memory_limit - recording.nbytes)
+        room = min(16 * _BATCH_BYTES, budget.memory_limit / 4, budget.memory_limit - recording.nbytes)
         (r, unreliability), result = np.empty((2, p.shape[1])), np.empty_like(p)
-        for batch in lane_batches(p.shape[1], room / scenario_bytes):
+        for batch in slices_of(p.shape[1], room / scenario_bytes):
             r[batch], unreliability[batch], result[:, batch] = derivatives(
                 recording, p[:, batch], q[:, batch], budget
             )
@@ -121,7 +128,7 @@ class Solver:
     def _prepare(self, budget: Budget, uses: float) -> Plan:
         plan = self.plan(budget, uses)
         require_room(plan, budget)
-        self._steps = self._steps or steps_for(self._topology, plan)
+        self._steps = self._steps or steps_for(self._topology, plan, budget)
         return plan
 
     def _record(self, budget: Budget) -> Recording:

@@ -69,12 +69,14 @@ class Tree:
         return Plan(np.array(order), np.array(work_by_item), max(states))
 
 
-def elimination_tree(topology: Topology, states: Floats, rng: np.random.Generator) -> Tree | None:
+def elimination_tree(
+    topology: Topology, states: Floats, rng: np.random.Generator, budget: Budget
+) -> Tree | None:
     """Eliminate the nodes by least fill, each time joining the subtrees that touch the node.
 
     Gives None if the network is so far from a tree that the search would be hopeless.
     """
-    order = _least_fill_order(topology, rng)
+    order = _least_fill_order(topology, rng, budget)
     if order is None:
         return None
     ends = list(zip(topology.tails.tolist(), topology.heads.tolist(), strict=True))
@@ -129,7 +131,7 @@ class _Forks:
         return Tree(np.array(self._children), boundaries, link_counts, sizes)
 
 
-def _least_fill_order(topology: Topology, rng: np.random.Generator) -> list[int] | None:
+def _least_fill_order(topology: Topology, rng: np.random.Generator, budget: Budget) -> list[int] | None:
     neighbours: list[set[int]] = [set() for _ in range(topology.node_count)]
     for tail, head in zip(topology.tails.tolist(), topology.heads.tolist(), strict=True):
         neighbours[tail].add(head)
@@ -146,6 +148,7 @@ def _least_fill_order(topology: Topology, rng: np.random.Generator) -> list[int]
     queue = sorted((value, node) for node, value in enumerate(scores))
     order: dict[int, None] = {}
     while len(order) < topology.node_count:
+        budget.check_time()
         value, node = heapq.heappop(queue)
         if node in order or value != scores[node]:
             continue
@@ -172,7 +175,7 @@ def annealed(
     rounds = max(rotations // tree.leaf_count, 1)
     heats = np.geomspace(heat, 0.02, rounds)
     scratch = np.empty(tree.boundaries.shape[1], uint64)
-    for part in np.array_split(heats, 1 + rotations // _ROTATIONS_AT_ONCE):
+    for part in np.array_split(heats, 1 + rotations * (1 + len(scratch) // 16) // _ROTATIONS_AT_ONCE):
         budget.check_time()
         seed = int(rng.integers(2**62))
         _anneal(tree.children, tree.boundaries, tree.link_counts, tree.states, states, part, seed, scratch)

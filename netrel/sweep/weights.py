@@ -3,7 +3,7 @@
 import numpy as np
 
 from netrel._arrays import Floats, Ints
-from netrel._compiled import bare_kernel
+from netrel._compiled import add_product, bare_kernel
 from netrel.sweep import memory
 from netrel.sweep.engine import Chunk
 from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS, Step
@@ -15,6 +15,7 @@ class Weights:
     def __init__(self, p: Floats, q: Floats) -> None:
         self._outcomes_by_variable = np.stack([q, p], axis=1)
         self._one = np.ones((1, p.shape[1]))
+        self._kernel = _flow
         self._waiting: list[Floats] = []
         self._after, self._before, self._count = self._one[:0], self._one[:0], 0
 
@@ -54,9 +55,8 @@ class Weights:
         self._reserve(chunk.states_so_far)
         self._after[self._count : chunk.states_so_far] = 0
         self._count = chunk.states_so_far
-        _flow(
-            self._before, chunk.first_state, self._outcomes, chunk.first_outcome, chunk.children, self._after
-        )
+        before, outcomes = self._before[chunk.first_state :], self._outcomes[chunk.first_outcome :]
+        self._kernel(before, outcomes, chunk.children, self._after)
 
     def totals(self, verdicts: Ints) -> tuple[Floats, Floats]:
         """The weights of the states that work and of those that fail."""
@@ -69,13 +69,36 @@ class Weights:
             self._after = larger
 
 
+class CompensatedWeights(Weights):
+    """One scenario, with a second column for what each sum rounded away.
+
+    A step then costs a weight at most three roundings, however many states flow into it. Guaranteed bounds
+    rely on that. `p` and `q` are one-dimensional.
+    """
+
+    def __init__(self, p: Floats, q: Floats) -> None:
+        super().__init__(*(np.column_stack([side, np.zeros_like(side)]) for side in (p, q)))
+        self._one[0, 1] = 0
+        self._kernel = _flow_compensated
+
+
 @bare_kernel
-def _flow(
-    before: Floats, first_state: int, outcomes: Floats, first_outcome: int, children: Ints, after: Floats
-) -> None:
-    columns, sources = after.shape[1], before[first_state:]
+def _flow_compensated(sources: Floats, outcomes: Floats, children: Ints, after: Floats) -> None:
     for move in range(len(children)):
-        chances, targets = outcomes[first_outcome + move], children[move]
+        chance, targets = outcomes[move, 0], children[move]
+        for state in range(len(targets)):
+            child = targets[state]
+            if child >= 0:
+                after[child, 0], after[child, 1] = add_product(
+                    after[child, 0], after[child, 1], sources[state, 0], 0.0, chance, 0.0
+                )
+
+
+@bare_kernel
+def _flow(sources: Floats, outcomes: Floats, children: Ints, after: Floats) -> None:
+    columns = after.shape[1]
+    for move in range(len(children)):
+        chances, targets = outcomes[move], children[move]
         if columns == 1:
             chance = chances[0]
             for state in range(len(targets)):
