@@ -1,9 +1,11 @@
 """Runs jobs on threads, on an executor or on a Dask cluster, and hands their results back in order."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -16,8 +18,11 @@ T = TypeVar("T")
 _JOBS_PER_WORKER = 3
 """Submitted ahead, so that no worker idles while the oldest job is awaited."""
 _POLL_SECONDS = 0.2
-_GRACE_SECONDS = 10
-"""For the first job, beyond the time limit, so that compiling does not leave the caller with nothing."""
+_GRACE_SECONDS = 0.4
+"""Beyond the time limit, for the work without which the caller would get nothing."""
+_LONGEST_STEP_SECONDS = 0.08
+"""What a step between two checkpoints can use up of that grace. A longer one is mostly Numba compiling."""
+_CONNECT_SECONDS = 10
 _this_thread = threading.local()
 
 
@@ -40,6 +45,11 @@ def run_jobs(
     return _on_executor(iter(jobs), budget, executor)
 
 
+def jobs_in_flight(workers: int) -> int:
+    """The most results that this process's threads hold at once."""
+    return 1 if workers == 1 else _JOBS_PER_WORKER * workers
+
+
 def check_executor(executor: Any) -> None:
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
@@ -52,22 +62,77 @@ def checkpoint() -> None:
         check()
 
 
+@contextmanager
+def time_limited(budget: Budget) -> Iterator[None]:
+    """Let `checkpoint` enforce the time limit, with a short grace, on work in this thread that is no job."""
+    with _checking(_lenient_check(budget)):
+        yield
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    """A client of the Dask scheduler at `address`, to use as an executor; without an address, None."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a cluster needs Dask: pip install "netrel[dask]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address!r} ({error}). Give the address that `dask scheduler` "
+            "printed, such as tcp://127.0.0.1:8786"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"the Dask scheduler at {address!r} has no workers: start one with `dask worker {address}`"
+            ) from None
+        yield client
+
+
+@contextmanager
+def _checking(check: Callable[[], None]) -> Iterator[None]:
+    outer, _this_thread.check = getattr(_this_thread, "check", None), check
+    try:
+        yield
+    finally:
+        _this_thread.check = outer
+
+
+def _lenient_check(budget: Budget) -> Callable[[], None]:
+    grace, last = _GRACE_SECONDS, time.monotonic()
+
+    def check() -> None:
+        nonlocal grace, last
+        now = time.monotonic()
+        grace -= max(min(now - last, -budget.seconds_left, _LONGEST_STEP_SECONDS), 0)
+        last = now
+        if grace < 0:
+            budget.check_time()
+
+    return check
+
+
 def _on_threads(jobs: Iterator[Callable[[], T]], budget: Budget) -> Generator[T, None, None]:
     closed = threading.Event()
 
     def run(number: int, job: Callable[[], T]) -> T:
+        check_time = budget.check_time if number else _lenient_check(budget)
+
         def check() -> None:
             if closed.is_set():
                 raise CancelledError
-            if number or budget.seconds_left < -_GRACE_SECONDS:
-                budget.check_time()
+            check_time()
 
-        outer, _this_thread.check = getattr(_this_thread, "check", None), check
-        try:
+        with _checking(check):
             check()
             return job()
-        finally:
-            _this_thread.check = outer
 
     first_jobs = list(islice(jobs, 2))
     calls = (partial(run, number, job) for number, job in enumerate(chain(first_jobs, jobs)))

@@ -8,7 +8,7 @@ from itertools import count, islice
 import pytest
 
 from netrel._budget import Budget
-from netrel._jobs import run_jobs
+from netrel._jobs import checkpoint, run_jobs, time_limited
 from netrel.errors import InputError, NetrelWarning, TooLargeError
 
 
@@ -74,3 +74,14 @@ def test_a_broken_process_pool_loses_nothing():
 def test_other_things_are_no_executors(executor):
     with pytest.raises(InputError, match="executor must be"):
         run_jobs([], Budget(), executor)
+
+
+def test_a_long_pause_for_compiling_does_not_use_up_the_grace(monkeypatch):
+    clock = count(time.monotonic(), 30)
+    monkeypatch.setattr(time, "monotonic", lambda: next(clock))
+    with time_limited(Budget(time_limit=1)):
+        checkpoint()
+        checkpoint()
+        with pytest.raises(TooLargeError, match="time limit"):
+            for _ in range(10):
+                checkpoint()

@@ -1,12 +1,13 @@
 """The signed domination: the structure function multiplied out."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Unpack
 
 from netrel import skt
 from netrel._budget import Budget, Limits
 from netrel.diagram.expansions import multilinear_terms
 from netrel.exact.engines import diagram_of
+from netrel.skt.formula import emptied, named_terms
 from netrel.systems.base import System, require_system
 
 
@@ -20,10 +21,10 @@ def signed_domination(system: System, **limits: Unpack[Limits]) -> dict[frozense
     require_system(system)._require_monotone("the signed domination")
     budget, names = Budget(**limits), system.components
     topology = system._formula.network
+    terms: Iterable[tuple[Iterable[int], int]]
     if topology is not None and topology.directed:
-        terms = skt.signed_terms(topology, budget)
-        return {frozenset(names[index] for index in indices): value for indices, value in terms.items()}
-    return {
-        frozenset(name for index, name in enumerate(names) if mask >> index & 1): value
-        for mask, value in multilinear_terms(diagram_of(system, budget), budget).items()
-    }
+        terms = emptied(skt.signed_terms(topology, budget))
+    else:
+        masks = multilinear_terms(diagram_of(system, budget), budget)
+        terms = (([k for k in range(len(names)) if mask >> k & 1], value) for mask, value in masks.items())
+    return named_terms(terms, names, budget)

@@ -1,5 +1,6 @@
 """Cuts a simulation into seeded chunks. Their sizes and seeds never depend on the workers or the clock."""
 
+import copy
 import numbers
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -9,13 +10,15 @@ from typing import Any, Protocol
 import numpy as np
 
 from netrel._budget import Budget
-from netrel._jobs import run_jobs
+from netrel._jobs import jobs_in_flight, run_jobs
 from netrel.errors import InputError, TooLargeError, warn
 
 _SHORTEST_NANOSECONDS, _LONGEST_NANOSECONDS = 2e6, 1e8
 _GROWTH = 8
 """A chunk has about this many times fewer samples than all before it, so that little is wasted at a stop."""
 _BATCH_ENTRIES = 2**17
+BYTES_PER_COMPONENT = 100
+"""About what a chunk works with, once a single sample fills a batch."""
 
 
 class Sampler(Protocol):
@@ -60,10 +63,15 @@ def simulate(
     budget: Budget,
     executor: Any,
     *,
+    chunk_bytes: float,
     first_chunk: int = 2,
     enough: Callable[[Any, int], bool] | None = None,
 ) -> tuple[Any, int]:
-    """The tally and its number of samples: `total`, unless the time limit or `enough` ends it sooner."""
+    """The tally and its number of samples: `total`, unless the time limit or `enough` ends it sooner.
+
+    `chunk_bytes` is the memory of one chunk and its tally, as far as it grows with the question.
+    """
+    budget = _within_memory(budget, chunk_bytes)
     sizes = partial(_chunk_sizes, total, first_chunk, sampler.cost)
     jobs = (partial(_draw, sampler, seed.spawn(1)[0], size) for size in sizes())
     tally, done = None, 0
@@ -91,6 +99,23 @@ def simulate(
 def warn_if_cut_short(done: int, total: int, what: str, budget: Budget) -> None:
     if done < total:
         warn(f"the time limit of {budget.time_limit:g} s passed after {done:,} of {total:,} {what}")
+
+
+def _within_memory(budget: Budget, chunk_bytes: float) -> Budget:
+    """The budget with as many threads as its memory allows. Two more tallies are the sum, old and new."""
+    fitting = [
+        workers
+        for workers in range(1, budget.workers + 1)
+        if (jobs_in_flight(workers) + 2) * chunk_bytes <= budget.memory_limit
+    ]
+    if not fitting:
+        raise TooLargeError(
+            f"the simulation needs about {3 * chunk_bytes / 2**20:,.4g} MiB, more than the memory limit of "
+            f"{budget.memory_limit / 2**20:,.4g} MiB. Raise memory_limit, or ask for fewer times or measures."
+        )
+    budget = copy.copy(budget)
+    budget.workers = fitting[-1]
+    return budget
 
 
 def _chunk_sizes(total: int, first_chunk: int, cost: float) -> Iterator[int]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from netrel._arrays import Floats, Ints, Words
 from netrel._compiled import bare_kernel, helper
+from netrel._jobs import checkpoint
 from netrel.cmc.bits import LANES, block_count
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -53,7 +54,8 @@ class FailureCounts:
         leaves = [np.array(pair) for pair in zip(p, q, strict=True)]
         nodes = [np.ones(1)] * max(len(leaves), 2 - len(leaves)) + leaves
         for node in range(len(leaves) - 1, 0, -1):
-            nodes[node] = np.convolve(nodes[2 * node], nodes[2 * node + 1])
+            checkpoint()
+            nodes[node] = _convolved(nodes[2 * node], nodes[2 * node + 1])
         self.chances = nodes[1]
         self._component_count = len(leaves)
         self._starts = np.cumsum([0, *map(len, nodes)])
@@ -65,6 +67,18 @@ class FailureCounts:
         pending = np.empty((LANES, 2), np.int64)
         _place_failures(_seed(rng), self._tree, self._starts, failures, pending, blocks)
         return blocks
+
+
+def _convolved(a: Floats, b: Floats) -> Floats:
+    """Long distributions have underflowed at both ends, and leaving those out saves quadratic time."""
+    if len(a) < LANES:
+        return np.convolve(a, b)
+    (a_start, a_end), (b_start, b_end) = (np.flatnonzero(chances)[[0, -1]] for chances in (a, b))
+    chances = np.zeros(len(a) + len(b) - 1)
+    chances[a_start + b_start : a_end + b_end + 1] = np.convolve(
+        a[a_start : a_end + 1], b[b_start : b_end + 1]
+    )
+    return chances
 
 
 def _seed(rng: np.random.Generator) -> np.uint64:

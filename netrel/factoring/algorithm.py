@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Unpack
 
 import numpy as np
 
-from netrel._budget import Budget
+from netrel._budget import Budget, Limits
 from netrel.errors import InputError, TooLargeError
 from netrel.factoring.journal import Journal
 from netrel.factoring.solver import Search, require_undirected
@@ -37,8 +37,7 @@ def factor(
     *,
     q: Given = None,
     reductions: Reductions = "all",
-    progress: bool = False,
-    time_limit: float | None = None,
+    **limits: Unpack[Limits],
 ) -> Factoring:
     """The exact reliability of an undirected network, by reducing and pivoting in turn.
 
@@ -61,12 +60,17 @@ def factor(
     >>> factor(network, q=0.1).leaves
     24
     """
-    search = _search(network, p, q, reductions, Budget(progress, time_limit=time_limit)).run()
+    search = _search(network, p, q, reductions, Budget(**limits)).run()
     return Factoring(*search.values, search.leaves)
 
 
 def reduce_network(
-    network: Network, p: Given = None, *, q: Given = None, reductions: Reductions = "all"
+    network: Network,
+    p: Given = None,
+    *,
+    q: Given = None,
+    reductions: Reductions = "all",
+    **limits: Unpack[Limits],
 ) -> ReducedNetwork:
     """What the reductions leave of an undirected network before the first pivot, with their steps.
 
@@ -78,14 +82,15 @@ def reduce_network(
     bridge: S-T[r2] -> factor 0.981
     R = 0.981
     """
-    search = _search(network, p, q, reductions, Budget(), pivots=False, keeps_journal=True)
-    journal = Journal(network)
+    budget = Budget(**limits)
+    search = _search(network, p, q, reductions, budget, pivots=False, keeps_journal=True)
+    journal = Journal(network, budget)
     while not search.is_finished:
         journal.read(search.step())
     return ReducedNetwork(tuple(_steps_of(journal.tree)), journal.tree.reliability, tuple(journal.cores))
 
 
-def is_series_parallel(network: Network) -> bool:
+def is_series_parallel(network: Network, **limits: Unpack[Limits]) -> bool:
     """Whether series and parallel reductions solve an undirected network, once irrelevant links are gone.
 
     That depends on the terminals as well as on the graph.
@@ -97,11 +102,16 @@ def is_series_parallel(network: Network) -> bool:
     """
     _check(network)
     p, q = np.ones(len(network.components)), np.zeros(len(network.components))
-    return Search(network._topology, p, q, Budget(), all_rules=False, pivots=False).run().cores == 0
+    return Search(network._topology, p, q, Budget(**limits), all_rules=False, pivots=False).run().cores == 0
 
 
 def factoring_tree(
-    network: Network, p: Given = None, *, q: Given = None, reductions: Reductions = "all"
+    network: Network,
+    p: Given = None,
+    *,
+    q: Given = None,
+    reductions: Reductions = "all",
+    **limits: Unpack[Limits],
 ) -> FactoringTree:
     """Every step and pivot that `factor` makes. Past 1,000 leaves or 100 levels it raises `TooLargeError`.
 
@@ -112,8 +122,9 @@ def factoring_tree(
     >>> [(child.case, round(child.reliability, 4)) for child in tree.children]
     [('works', 0.9891), ('fails', 0.8829)]
     """
-    search = _search(network, p, q, reductions, Budget(), keeps_journal=True)
-    journal = Journal(network)
+    budget = Budget(**limits)
+    search = _search(network, p, q, reductions, budget, keeps_journal=True)
+    journal = Journal(network, budget)
     while not search.is_finished:
         journal.read(search.step())
         if search.leaves > _MOST_LEAVES or journal.depth > _MOST_LEVELS:

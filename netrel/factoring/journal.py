@@ -7,10 +7,12 @@ from typing import Any
 import networkx as nx
 
 from netrel._arrays import from_smaller_side
+from netrel._budget import Budget
 from netrel.factoring.graph import Case, Entry, Records
 from netrel.factoring.work import FactoringTree, Step
 from netrel.systems.network import Network, Node
 
+_BYTES_PER_EDIT = 300
 _RULES = {
     Entry.IRRELEVANT: "irrelevant",
     Entry.PARALLEL: "parallel",
@@ -57,9 +59,10 @@ class _Subproblem:
 class Journal:
     """Reads a search's lines in order. It computes nothing: every number comes from them."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, budget: Budget) -> None:
         self.cores: list[Network] = []
         """The subproblems that needed a pivot and got none."""
+        self._budget, self._edit_count = budget, 0
         self._nodes = network.nodes
         self._links: list[Any] = list(network.components[: network._topology.link_count])
         self._link_count = len(self._links)
@@ -74,7 +77,11 @@ class Journal:
         return self._open[0].children[0]
 
     def read(self, lines: Records) -> None:
+        self._budget.check_memory(
+            _BYTES_PER_EDIT * (self._edit_count + len(lines)), "the record of the steps"
+        )
         for number, name, tail, head, p, q in lines.tolist():
+            self._budget.check_time()
             entry, current = Entry(number), self._open[-1]
             p, q = map(float, from_smaller_side(p, q))
             if entry == Entry.BEGIN:
@@ -90,12 +97,14 @@ class Journal:
             elif entry == Entry.PIVOT:
                 current.pivot, current.merge = self._links[name], (self._nodes[head], self._nodes[tail])
                 current.pivot_node = Node(self._nodes[head]) if current.core_nodes[head] else None
+                current.core_nodes, current.core_terminals, current.core_links = {}, set(), []
             elif entry == Entry.VALUE:
                 self._close(p, q)
             else:
                 self._edit(current.steps[-1], entry, name, tail, head, p, q)
 
     def _edit(self, step: _Draft, entry: Entry, name: int, tail: int, head: int, p: float, q: float) -> None:
+        self._edit_count += 1
         if entry == Entry.FACTOR:
             step.factor = p
         elif entry == Entry.ADDED_LINK:
@@ -109,7 +118,7 @@ class Journal:
 
     def _close(self, p: float, q: float) -> None:
         done = self._open.pop()
-        if done.core_links and done.pivot is None:
+        if done.core_links:
             self.cores.append(self._core(done))
         self._open[-1].children.append(
             FactoringTree(

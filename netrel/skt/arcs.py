@@ -33,7 +33,7 @@ class Arcs(NamedTuple):
 
 def as_arcs(topology: Topology) -> Arcs | None:
     """None if the network cannot work at all."""
-    network = _expanded(topology)
+    network, variables = _expanded(topology)
     reached = network.reached([network.source])
     if not reached[network.is_terminal].all():
         return None
@@ -51,7 +51,7 @@ def as_arcs(topology: Topology) -> Arcs | None:
     return Arcs(
         tails=tails,
         heads=heads,
-        variables=network.link_variable,
+        variables=variables[network.link_variable],
         first_in=_starts(heads, count),
         component=component,
         members=np.argsort(component),
@@ -63,10 +63,11 @@ def as_arcs(topology: Topology) -> Arcs | None:
     )
 
 
-def _expanded(topology: Topology) -> Topology:
+def _expanded(topology: Topology) -> tuple[Topology, Ints]:
     """A failing node becomes an arc from its entrance to its exit, and a two-way link two opposite arcs.
 
-    Those two share a variable. No term holds both, since they form a cycle.
+    The second result is the original variable of each arc. Two opposite arcs share one, but no term
+    holds both, since they form a cycle.
     """
     failing = np.flatnonzero(topology.node_variable != PERFECT)
     node_count = topology.node_count + len(failing)
@@ -74,15 +75,16 @@ def _expanded(topology: Topology) -> Topology:
     exit_of[failing] = np.arange(topology.node_count, node_count)
     back = topology.with_links(~topology.one_way)
     variables = np.concatenate([topology.link_variable, back.link_variable, topology.node_variable[failing]])
-    return Topology(
+    network = Topology(
         tails=np.concatenate([exit_of[topology.tails], exit_of[back.heads], failing]),
         heads=np.concatenate([topology.heads, back.tails, exit_of[failing]]),
         one_way=np.ones(len(variables), bool),
-        link_variable=variables,
+        link_variable=np.arange(len(variables)),
         node_variable=np.full(node_count, PERFECT),
         is_terminal=np.isin(np.arange(node_count), [topology.source, *exit_of[topology.is_terminal]]),
         source=topology.source,
     )
+    return network, variables
 
 
 def _starts(groups: Ints, count: int) -> Ints:

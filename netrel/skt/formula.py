@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -80,6 +80,28 @@ def signed_terms(topology: Topology, budget: Budget) -> dict[frozenset[int], int
         bits = np.unpackbits(np.frombuffer(key, np.uint8), bitorder="little").view(bool)
         terms[frozenset(variables[bits].tolist())] = domination
     return terms
+
+
+def named_terms(
+    terms: Iterable[tuple[Iterable[int], int]], names: Sequence[Hashable], budget: Budget
+) -> dict[frozenset[Hashable], int]:
+    """The terms with the components' names in place of their numbers."""
+    named, size = {}, 0
+    for variables, domination in terms:
+        members = frozenset([names[variable] for variable in variables])
+        named[members] = domination
+        size += _set_size(len(members)) + _BYTES_IN_DICTIONARIES
+        budget.check_time()
+        budget.check_memory(size, "the signed domination")
+    return named
+
+
+def emptied(terms: dict[frozenset[int], int]) -> Iterator[tuple[frozenset[int], int]]:
+    """The terms in order, each removed as it goes, so that they and their named copies share the memory."""
+    pending = list(terms.items())[::-1]
+    terms.clear()
+    while pending:
+        yield pending.pop()
 
 
 def count_terms(topology: Topology, budget: Budget) -> int:

@@ -8,13 +8,16 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
-from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel.cmc.chunks import BYTES_PER_COMPONENT, checked_count, seed_of, simulate, warn_if_cut_short
 from netrel.cmc.measurement import shares_of
 from netrel.cmc.processes.repairs import Repairs
 from netrel.cmc.structure.formulas import monotone_structure_of
 from netrel.systems.base import System, require_system
 from netrel.systems.inputs.laws import resolve_laws
 from netrel.systems.inputs.numbers import as_real
+
+_BYTES_PER_COUNTER = 36
+"""Three sums in the tally, and a share of the arrays that the result is made from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,7 @@ def simulate_availability(
     executor: Any = None,
     progress: bool = False,
     workers: int | None = None,
+    memory_limit: float | None = None,
     time_limit: float | None = None,
 ) -> AvailabilitySimulation:
     """Simulate components that start new, and are each repaired as good as new whenever they fail.
@@ -77,13 +81,17 @@ def simulate_availability(
     >>> result.interval.t, result.interval.availability.round(1)
     (array([ 50., 150., 250.]), array([0.8, 0.8, 0.8]))
     """
-    budget = Budget(progress, workers, None, time_limit)
+    budget = Budget(progress, workers, memory_limit, time_limit)
     structure = monotone_structure_of(require_system(system), "availability", budget)
     laws = resolve_laws(system, lifetimes), resolve_laws(system, repair_times, "repair time")
     horizon, total = as_real(horizon, "the horizon", positive=True), checked_count(runs, "runs")
     edges = np.linspace(0, horizon, checked_count(intervals, "intervals", least=1) + 1)
     sampler = Repairs(structure, *laws, edges[1:], bool(criticality))
-    (at_ends, sums, squares), count = simulate(sampler, total, seed_of(rng), budget, executor)
+    counters = (len(edges) - 1) * (1 + bool(criticality) * len(system.components))
+    chunk_bytes = BYTES_PER_COMPONENT * len(system.components) + _BYTES_PER_COUNTER * counters
+    (at_ends, sums, squares), count = simulate(
+        sampler, total, seed_of(rng), budget, executor, chunk_bytes=chunk_bytes
+    )
     warn_if_cut_short(count, total, "runs", budget)
 
     def curves(t: Floats, means: Floats, errors: Floats) -> AvailabilityCurves:

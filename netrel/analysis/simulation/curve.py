@@ -7,7 +7,8 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
-from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel._jobs import checkpoint, time_limited
+from netrel.cmc.chunks import BYTES_PER_COMPONENT, checked_count, seed_of, simulate, warn_if_cut_short
 from netrel.cmc.estimators.permutation import Permutations, SharedUniforms
 from netrel.cmc.estimators.plan import smallest_sets_of
 from netrel.cmc.measurement import Measurement, of_counts
@@ -56,6 +57,7 @@ def estimate_curve(
     executor: Any = None,
     progress: bool = False,
     workers: int | None = None,
+    memory_limit: float | None = None,
     time_limit: float | None = None,
 ) -> CurveEstimate:
     """Estimate h(p), the reliability when every component works with probability p, at many values of p.
@@ -70,18 +72,23 @@ def estimate_curve(
     >>> netrel.estimate_curve(bridge, [0.1, 0.5, 0.9], rng=1).reliability.round(2)
     array([0.02, 0.5 , 0.98])
     """
-    budget = Budget(progress, workers, None, time_limit)
+    budget = Budget(progress, workers, memory_limit, time_limit)
     if method not in ("permutation", "crude"):
         raise InputError(f'there is no method {method!r} for a curve; use "permutation" or "crude"')
     total, (p, q) = checked_count(samples, "samples"), _grid(p, q)
     structure = monotone_structure_of(require_system(system), "a curve", budget)
-    orders = Permutations(structure, len(system.components), smallest_sets_of(system))
-    if method == "crude":
-        failures, count = simulate(SharedUniforms(orders, p.ravel()), total, seed_of(rng), budget, executor)
-        points = [of_counts(number, count) for number in failures.tolist()]
-    else:
-        tally, count = simulate(orders, total, seed_of(rng), budget, executor)
-        points = [orders.measure_at(tally, *pair) for pair in zip(p.flat, q.flat, strict=True)]
+    with time_limited(budget):
+        orders = Permutations(structure, len(system.components), smallest_sets_of(system))
+    sampler = SharedUniforms(orders, p.ravel()) if method == "crude" else orders
+    chunk_bytes = BYTES_PER_COMPONENT * (len(system.components) + p.size)
+    tally, count = simulate(sampler, total, seed_of(rng), budget, executor, chunk_bytes=chunk_bytes)
+    points = []
+    with time_limited(budget):
+        for index, pair in enumerate(zip(p.flat, q.flat, strict=True)):
+            checkpoint()
+            points.append(
+                of_counts(int(tally[index]), count) if method == "crude" else orders.measure_at(tally, *pair)
+            )
     warn_if_cut_short(count, total, "samples", budget)
     r, unreliability, error = (
         np.reshape([getattr(point, name) for point in points], p.shape) for name in ("r", "q", "std_error")

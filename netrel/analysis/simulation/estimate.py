@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from netrel._budget import Budget
-from netrel._jobs import check_executor
-from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel._jobs import check_executor, time_limited
+from netrel.cmc.chunks import BYTES_PER_COMPONENT, checked_count, seed_of, simulate, warn_if_cut_short
 from netrel.cmc.estimators.plan import FIRST_CHUNK, METHODS, Plan, Tallies, plan_for
 from netrel.cmc.measurement import Measurement
 from netrel.cmc.moments import Moments
@@ -57,6 +57,7 @@ def estimate(
     executor: Any = None,
     progress: bool = False,
     workers: int | None = None,
+    memory_limit: float | None = None,
     time_limit: float | None = None,
 ) -> Estimate:
     """An unbiased estimate of the reliability and the unreliability, with confidence intervals.
@@ -89,7 +90,7 @@ def estimate(
     >>> print(result.method, f"{result.unreliability:.1e}", low < 2.000006e-18 < high)
     rare-event 2.0e-18 True
     """
-    budget = Budget(progress, workers, None, time_limit)
+    budget = Budget(progress, workers, memory_limit, time_limit)
     probabilities = resolve(system, p, q).single("estimate")
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}; use one of {', '.join(map(repr, METHODS))}")
@@ -98,15 +99,26 @@ def estimate(
     default = _DEFAULT_SAMPLES if rel_error is None else _DEFAULT_CAP
     total = default if samples is None else checked_count(samples, "samples")
     check_executor(executor)
-    seed, plan = seed_of(rng), plan_for(system, *probabilities, method, total, budget)
+    with time_limited(budget):
+        seed, plan = seed_of(rng), plan_for(system, *probabilities, method, total, budget)
     if not plan.estimators:
         return _result(plan, plan.measure(Tallies([]), 0), 0, True)
 
     def is_precise(tally: Tallies, count: int) -> bool:
-        return rel_error is not None and plan.measure(tally, count).meets(rel_error)
+        is_enough_to_judge = count >= min(total, FIRST_CHUNK)
+        return rel_error is not None and is_enough_to_judge and plan.measure(tally, count).meets(rel_error)
 
     enough = None if rel_error is None else is_precise
-    tally, count = simulate(plan, total, seed, budget, executor, first_chunk=FIRST_CHUNK, enough=enough)
+    tally, count = simulate(
+        plan,
+        total,
+        seed,
+        budget,
+        executor,
+        chunk_bytes=BYTES_PER_COMPONENT * len(system.components),
+        first_chunk=plan.first_chunk,
+        enough=enough,
+    )
     measurement = plan.measure(tally, count)
     converged = count == total if rel_error is None else is_precise(tally, count)
     if rel_error is None:

@@ -6,7 +6,8 @@ from typing import Any
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
-from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel._jobs import time_limited
+from netrel.cmc.chunks import BYTES_PER_COMPONENT, checked_count, seed_of, simulate, warn_if_cut_short
 from netrel.cmc.estimators.criticality import CrudeCriticality, RareCriticality
 from netrel.cmc.estimators.crude import Crude
 from netrel.cmc.estimators.plan import AFFORDABLE_NANOSECONDS, extremes, pilot, rare_failure
@@ -41,6 +42,7 @@ def estimate_importance(
     executor: Any = None,
     progress: bool = False,
     workers: int | None = None,
+    memory_limit: float | None = None,
     time_limit: float | None = None,
 ) -> ImportanceEstimate:
     """Estimate each component's Birnbaum importance: the probability that it is critical.
@@ -53,11 +55,13 @@ def estimate_importance(
     >>> round(result.importance["b"], 2), round(result.std_error["b"], 3)
     (0.9, 0.001)
     """
-    budget = Budget(progress, workers, None, time_limit)
+    budget = Budget(progress, workers, memory_limit, time_limit)
     probabilities = resolve(system, p, q).single("estimate_importance")
     total, structure = checked_count(samples, "samples"), monotone_structure_of(system, "importance", budget)
-    sampler = _sampler(system, structure, *probabilities, method)
-    tally, count = simulate(sampler, total, seed_of(rng), budget, executor)
+    with time_limited(budget):
+        sampler = _sampler(system, structure, *probabilities, method)
+    chunk_bytes = BYTES_PER_COMPONENT * len(system.components)
+    tally, count = simulate(sampler, total, seed_of(rng), budget, executor, chunk_bytes=chunk_bytes)
     warn_if_cut_short(count, total, "samples", budget)
     importance, error = (
         dict(zip(system.components, row.tolist(), strict=True)) for row in sampler.importance(tally, count)

@@ -9,7 +9,8 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
-from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
+from netrel._jobs import time_limited
+from netrel.cmc.chunks import BYTES_PER_COMPONENT, checked_count, seed_of, simulate, warn_if_cut_short
 from netrel.cmc.measurement import shares_of
 from netrel.cmc.processes.lifetimes import Lifetimes
 from netrel.cmc.processes.tails import has_infinite_mean, has_unstable_variance
@@ -20,6 +21,8 @@ from netrel.systems.inputs.laws import resolve_laws
 from netrel.systems.inputs.numbers import as_times, shaped_like
 
 _MEASURES = ("birnbaum", "barlow-proschan", "natvig")
+_BYTES_PER_COUNTER = 24
+"""A chunk holds its sum so far, the next batch and their sum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,7 @@ def simulate_lifetimes(
     executor: Any = None,
     progress: bool = False,
     workers: int | None = None,
+    memory_limit: float | None = None,
     time_limit: float | None = None,
 ) -> LifetimeSimulation:
     """Simulate the system until it fails, for systems that are too large for `mttf` and `survival`.
@@ -79,19 +83,23 @@ def simulate_lifetimes(
     >>> round(result.mttf, -1), round(result.survival, 1), round(result.barlow_proschan["a"], 1)
     (150.0, 0.6, 0.5)
     """
-    budget = Budget(progress, workers, None, time_limit)
+    budget = Budget(progress, workers, memory_limit, time_limit)
     structure = monotone_structure_of(require_system(system), "a lifetime", budget)
     laws, total = resolve_laws(system, lifetimes), checked_count(runs, "runs")
     times = np.zeros(0) if t is None else as_times(t)
-    is_endless = has_infinite_mean(structure, laws)
+    with time_limited(budget):
+        is_endless = has_infinite_mean(structure, laws)
+        is_unstable = not is_endless and has_unstable_variance(structure, laws)
     lasting = laws.never_failing
     stops = system._formula.works([True] * len(lasting)) and not system._formula.works(lasting)
     measures = _measures(importance, t is not None, stops, is_endless)
 
     sampler = Lifetimes(structure, laws, times, "birnbaum" in measures, "natvig" in measures)
-    tally, count = simulate(sampler, total, seed_of(rng), budget, executor)
+    counters = len(times) * (1 + ("birnbaum" in measures) * len(system.components))
+    chunk_bytes = BYTES_PER_COMPONENT * len(system.components) + _BYTES_PER_COUNTER * counters
+    tally, count = simulate(sampler, total, seed_of(rng), budget, executor, chunk_bytes=chunk_bytes)
     warn_if_cut_short(count, total, "runs", budget)
-    if not is_endless and has_unstable_variance(structure, laws):
+    if is_unstable:
         warn(
             "the lifetime has so heavy a tail that the simulated MTTF and Natvig importance cannot be trusted"
         )

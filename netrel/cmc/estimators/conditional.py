@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from netrel._arrays import Floats, Ints
+from netrel._jobs import checkpoint
 from netrel.cmc.bits import LANES, unpacked
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import FailureCounts
@@ -62,6 +63,7 @@ class Conditional:
         ends = np.round(self._shares_before[1:] * count).astype(np.int64)
         tally, done = np.stack([np.zeros_like(ends), np.diff(ends, prepend=0)]), 0
         for size in batches(count, self._width, LANES):
+            checkpoint()
             groups = np.searchsorted(ends, np.arange(done, done + size), side="right")
             failures = self._strata[np.searchsorted(self._line, groups + (1 - rng.random(size)))]
             works = unpacked(self._structure.works(self._counts.states(rng, failures)))[:size]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel._arrays import Floats
+from netrel._jobs import checkpoint
 from netrel.cmc.bits import LANES, count_set
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import independent_states
@@ -25,6 +26,7 @@ class Crude:
     def draw(self, rng: np.random.Generator, count: int) -> int:
         failures = count
         for size in batches(count, self.structure.size // 8, LANES):
+            checkpoint()
             failures -= int(
                 count_set(self.structure.works(independent_states(rng, self.p, self.q, size)), size)
             )

@@ -95,6 +95,8 @@ def _merge(
             size[a] += size[b]
             terminals[a] += terminals[b]
         for link in range(len(rates)):
+            if tails[link] == heads[link]:  # A loop is inside a cluster from the start, so it never counts.
+                continue
             merge = _joined_at(parent, merged_at, tails[link], heads[link])
             if merge != _NEVER:
                 others[sample, merge] += rates[link]

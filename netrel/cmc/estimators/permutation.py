@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from netrel._arrays import Floats, Ints
+from netrel._jobs import checkpoint
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import permutations
 from netrel.cmc.measurement import Measurement
@@ -30,6 +31,7 @@ class Permutations:
         never = self.component_count + 1
         tally = np.zeros(never + 1, np.int64)
         for size in batches(count, max(self.component_count, self.structure.size // 8)):
+            checkpoint()
             needed = self.structure.needed_at_random(permutations(rng, self.component_count, size))
             tally += np.bincount(needed, minlength=never + 1)
         return tally

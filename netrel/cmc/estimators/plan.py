@@ -1,6 +1,7 @@
 """What `estimate` samples: what is known exactly of a system, and an estimator for each other part."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
+from netrel._jobs import checkpoint
 from netrel.cmc.bits import packed
 from netrel.cmc.chunks import Sampler
 from netrel.cmc.estimators.conditional import Conditional
@@ -22,7 +24,7 @@ from netrel.cmc.structure.cuts import lightest_cut
 from netrel.cmc.structure.formulas import compiled, monotone_structure_of, structure_of
 from netrel.cmc.structure.networks import NetworkStructure
 from netrel.cmc.structure.smallest_sets import smallest_sets
-from netrel.errors import InputError
+from netrel.errors import InputError, TooLargeError
 from netrel.reductions.rules import reduce
 from netrel.reductions.shortcuts import arcs_without_opposites, undirected, without_certainties
 from netrel.reductions.steps import in_series
@@ -33,6 +35,7 @@ from netrel.systems.topology import Topology
 METHODS = ("auto", "crude", "conditional", "permutation", "rare-event")
 FIRST_CHUNK = 1024
 
+_FIRST_CHUNK_NANOSECONDS = 2e8
 _PILOT_NANOSECONDS = 2e7
 _PILOT_SAMPLES = (256, 2**14)
 _COMMON = {"auto": 0.02, "rare-event": 0.2}
@@ -63,6 +66,13 @@ class Plan:
     @property
     def cost(self) -> float:
         return sum(estimator.cost for estimator in self.estimators)
+
+    @property
+    def first_chunk(self) -> int:
+        """Short where samples are slow, so that a time limit leaves some. Strata need the full number."""
+        if any(isinstance(estimator, Conditional) for estimator in self.estimators):
+            return FIRST_CHUNK
+        return int(np.clip(_FIRST_CHUNK_NANOSECONDS / self.cost, 2, FIRST_CHUNK))
 
     def draw(self, rng: np.random.Generator, count: int) -> Tallies:
         return Tallies([estimator.draw(rng, count) for estimator in self.estimators])
@@ -141,6 +151,7 @@ def _network_plan(topology: Topology, p: Floats, q: Floats, method: str, samples
     factors = in_series(*reduction.series_parts(p, q, solved=[]))
     plans = [Plan("", Measurement(*(float(value[0]) for value in factors)))]
     for core in reduction.cores if plans[0].known.r else ():
+        checkpoint()
         rows, network = core.variables, core.renumbered()
         formula = Formula(len(rows), (Gate(Kind.NETWORK, tuple(range(len(rows))), topology=network),))
         plans.append(
@@ -174,7 +185,8 @@ def _piloted_plan(
         return _conditional_plan(structure, p, q, smallest_sets(formula), samples)
     least_q = 0.0
     if share < 0.5 and isinstance(structure, NetworkStructure):
-        least_q = math.exp(-lightest_cut(structure.topology, repair_rates(p, q)))
+        with suppress(TooLargeError):  # It is only a check, and running out of time has its own warning.
+            least_q = math.exp(-lightest_cut(structure.topology, repair_rates(p, q)))
     return Plan("rare-event", _CERTAIN, (estimator,), least_q)
 
 

@@ -9,10 +9,12 @@ import math
 import numpy as np
 
 from netrel._arrays import Floats
+from netrel._jobs import checkpoint
 from netrel.cmc.structure.base import Structure
 from netrel.systems.inputs.laws import Law, Laws
 
 _TRIES = 64
+_MOST_ENTRIES = 2**19
 _SLACK = 1 + 1e-6
 
 
@@ -42,14 +44,16 @@ def _final_exponent(law: Law) -> float:
 def _has_path_within(structure: Structure, exponents: Floats, limit: float) -> bool:
     """Grow minimal path sets greedily from the small exponents, and see if any sum stays in the limit."""
     never = len(exponents) + 1
-    keys = exponents * np.random.default_rng(0).uniform(
-        1, 1 + np.arange(_TRIES)[:, None] / 8, (_TRIES, never - 1)
-    )
+    has_choices = ((exponents > 0) & (exponents <= limit * _SLACK)).any()
+    tries = int(np.clip(_MOST_ENTRIES // never, 1, _TRIES)) if has_choices else 1
+    jitter = np.random.default_rng(0).uniform(1, 1 + np.arange(tries)[:, None] / 8, (tries, never - 1))
+    keys = exponents * jitter
     order = np.argsort(keys, axis=1)
     steps = np.argsort(order, axis=1).astype(np.int32) + 1
     steps[:, exponents == 0], steps[:, exponents > limit * _SLACK] = 0, never
-    sums = np.zeros(_TRIES)
+    sums = np.zeros(tries)
     while len(steps):
+        checkpoint()
         first = structure.first_working(steps, never)
         if not first.all():
             return True

@@ -6,6 +6,7 @@ from collections import defaultdict, deque
 import numpy as np
 
 from netrel._arrays import Floats
+from netrel._jobs import checkpoint
 from netrel.systems.topology import PERFECT, Topology
 
 Room = dict[int, dict[int, float]]
@@ -45,6 +46,7 @@ def _empty_flow(topology: Topology, weights: list[float]) -> Room:
 
 def _augment(room: Room, sources: set[int], terminal: int) -> float:
     """Search backwards from the terminal, fill the first path from a source, and return what it took."""
+    checkpoint()
     towards, queue = {terminal: terminal}, deque([terminal])
     while queue:
         node = queue.popleft()

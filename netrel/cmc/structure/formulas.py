@@ -7,7 +7,7 @@ import numpy as np
 
 from netrel._arrays import Bools, Ints, Words
 from netrel._budget import Budget
-from netrel._jobs import checkpoint
+from netrel._jobs import checkpoint, time_limited
 from netrel.cmc.bits import packed, unpacked
 from netrel.cmc.structure.base import Structure
 from netrel.cmc.structure.gates import GateRun, fits_arrays
@@ -20,6 +20,7 @@ from netrel.systems.truth_table import truth_table
 
 _MOST_TABULATED_INPUTS = 10
 _CHECKED_ORDERS = 16
+_CALLS_BETWEEN_CHECKPOINTS = 32
 
 
 def structure_of(system: System) -> Structure:
@@ -33,7 +34,8 @@ def monotone_structure_of(system: System, analysis: str, budget: Budget) -> Stru
         if gate.kind is Kind.FUNCTION and len(gate.inputs) <= _MOST_TABULATED_INPUTS:
             truth_table(gate, budget)
         elif gate.kind is Kind.FUNCTION:
-            _spot_check(gate, analysis)
+            with time_limited(budget):
+                _spot_check(gate, analysis)
     return structure_of(system)
 
 
@@ -146,9 +148,10 @@ class _Interpreted(Structure):
 
     def works_in(self, up: Bools) -> Bools:
         works = np.empty(up.shape[1], bool)
-        for start in range(0, len(works), 256):
+        for start in range(0, len(works), _CALLS_BETWEEN_CHECKPOINTS):
             checkpoint()
-            works[start : start + 256] = works_in(self._formula, up[:, start : start + 256])
+            states = slice(start, start + _CALLS_BETWEEN_CHECKPOINTS)
+            works[states] = works_in(self._formula, up[:, states])
         return works
 
 

@@ -6,12 +6,13 @@ cuts of a network, and for its paths between two terminals.
 
 import math
 from bisect import bisect_left
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
 
+from netrel._jobs import checkpoint
 from netrel.cmc.structure.cuts import lightest_cut
 from netrel.systems.formula import Formula, Gate, Kind
 from netrel.systems.topology import PERFECT, Topology
@@ -24,13 +25,19 @@ def smallest_sets(formula: Formula) -> tuple[int, int]:
     """
     count = formula.component_count
     paths, cuts = [1.0] * count, [1.0] * count
-    supports = [1 << component for component in range(count)]
+    # Two inputs of a gate can only overlap in a signal that is read twice, so only those get a bit.
+    readers = Counter(signal for gate in formula.gates for signal in gate.inputs)
+    shared = (signal for signal, times in readers.items() if times > 1 and not formula.is_constant(signal))
+    place = {signal: bit for bit, signal in enumerate(shared)}
+    shared_below = [0] * count
     for gate in formula.gates:
+        checkpoint()
         support, disjoint = 0, True
         for signal in gate.inputs:
-            disjoint = disjoint and not support & supports[signal]
-            support |= supports[signal]
-        supports.append(support)
+            own = shared_below[signal] | (1 << place[signal] if signal in place else 0)
+            disjoint = disjoint and not support & own
+            support |= own
+        shared_below.append(support)
         needed = _needed_inputs(gate)
         for sizes, inputs in zip((paths, cuts), needed[::-1] if gate.dual else needed, strict=True):
             cheapest = sorted(sizes[signal] for signal in gate.inputs)
