@@ -1,10 +1,18 @@
-"""How often a hospital loses its supply, and what a faster repair of the worst line would bring."""
+"""
+A hospital's supply
+===================
 
+How often a hospital loses its supply, and what a faster repair of the worst line would bring.
+"""
+
+import sys
 from pathlib import Path
+
+import matplotlib.pyplot as plt
 
 import netrel
 
-graph = netrel.read_graph(Path(__file__).resolve().parents[1] / "data" / "substations.csv")
+graph = netrel.read_graph(Path(sys.argv[0]).resolve().parents[1] / "data" / "substations.csv")
 supply = netrel.Network(graph, terminals=["Hospital"], source="Plant")
 today = netrel.availability(supply)  # from the file's MTTF and MTTR columns
 
@@ -22,3 +30,5 @@ if __name__ == "__main__":
     print(f"Mending it twice as fast leaves {left:.0%} of the downtime.")
     for node, chance in cut_off.items():
         print(f"  {node:10} is without supply for {chance * 8760 * 60:.3g} minutes a year")
+    netrel.plot.network(supply, shares, label="share of the hospital's downtime")
+    plt.show()

@@ -1,10 +1,16 @@
-"""Two designs of a fishing boat's machinery, as fault trees in which one event appears twice.
+"""
+Two fishing boats
+=================
+
+Two designs of a fishing boat's machinery, as fault trees in which one event appears twice.
 
 Treating the two branches as independent would give 0.73 for the first boat. The case is from Huseby and
 Dahl, Risk- and Reliability Analysis with Applications, section 9.1. The rates are Det Norske Veritas's.
 """
 
 import math
+
+import matplotlib.pyplot as plt
 
 import netrel
 
@@ -53,3 +59,5 @@ if __name__ == "__main__":
     for name, boat in (("one engine", one_engine), ("two engines", two_engines)):
         print(f"With {name}, the boat fails within a year with probability {netrel.unreliability(boat):.5f}.")
         print("  Events that matter:", ", ".join(map(str, netrel.relevant_components(boat))))
+    netrel.plot.importance_bars(netrel.importance(two_engines), label="Birnbaum importance, with two engines")
+    plt.show()

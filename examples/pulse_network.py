@@ -1,4 +1,8 @@
-"""How many of five production units can be controlled: a multistate system of 52 components.
+"""
+A multistate system
+===================
+
+How many of five production units can be controlled: a multistate system of 52 components.
 
 Six wires run to each of the connection units A and B, and a wire controls one production unit. Each
 production unit P hangs on A and B by a small network of its own. The case is from Huseby and Dahl, Risk-
@@ -8,6 +12,7 @@ and Reliability Analysis with Applications, section 9.2.
 import math
 from collections.abc import Hashable
 
+import matplotlib.pyplot as plt
 import networkx as nx
 
 import netrel
@@ -42,7 +47,10 @@ def distribution_at(t: float) -> dict[Hashable, float]:
 
 if __name__ == "__main__":
     for t in (10, 25, 50):
-        print(
-            f"t = {t}:",
-            ", ".join(f"P({units}) = {chance:.4g}" for units, chance in distribution_at(t).items()),
-        )
+        chances = distribution_at(t)
+        print(f"t = {t}:", ", ".join(f"P({units}) = {chance:.4g}" for units, chance in chances.items()))
+        plt.plot(list(chances), list(chances.values()), "o-", label=f"t = {t}")
+    plt.xlabel("production units under control")
+    plt.ylabel("probability")
+    plt.legend()
+    plt.show()

@@ -18,7 +18,7 @@ EXAMPLE = {"EX01"}
 
 
 def public_names(module=netrel):
-    for name in module.__all__:
+    for name in getattr(module, "__all__", ()):
         value = getattr(module, name)
         if inspect.ismodule(value):
             yield from public_names(value)

@@ -1,11 +1,17 @@
 import runpy
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import netrel
 from tests import brute_force
 from tests.references import table
+
+
+@pytest.fixture(autouse=True)
+def no_windows(monkeypatch):
+    monkeypatch.setattr(plt, "show", plt.close)
 
 
 def run(name):
@@ -37,3 +43,9 @@ def test_availability_study():
         netrel.unreliability(study["supply"]), rel=1e-12, abs=0
     )
     assert study["improved"].unavailability / expected == pytest.approx(0.5, abs=1e-3)
+
+
+def test_the_sweep_by_hand():
+    sweep = run("bridge_sweep.py")
+    assert sweep["verdicts"] == pytest.approx({"works": 0.97848, "fails": 0.02152})
+    assert list(map(len, sweep["levels"])) == [1, 2, 3, 3, 1, 0]

@@ -1,7 +1,9 @@
 import doctest
 import importlib.util
 import re
+import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +15,8 @@ from netrel.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASED = ROOT / "tests" / "released"
+"""The examples of the released manual, commit 8adc834, word for word. Never edit them."""
 
 
 def blocks(page, language):
@@ -23,9 +27,7 @@ def blocks(page, language):
 
 @pytest.fixture
 def beside_the_data(tmp_path, monkeypatch):
-    (tmp_path / "data").mkdir()
-    for file in (ROOT / "data").iterdir():
-        (tmp_path / "data" / file.name).write_bytes(file.read_bytes())
+    shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
 
 
@@ -43,7 +45,9 @@ def test_every_public_name_loads_and_is_in_the_api_page():
 
 
 @pytest.mark.usefixtures("beside_the_data")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *sorted(RELEASED.glob("*.txt"))], ids=lambda page: page.relative_to(ROOT).as_posix()
+)
 def test_the_manuals_examples(page, capsys):
     """A `pycon` block needs another library, and runs where that is installed."""
     optional = [
@@ -62,6 +66,14 @@ def test_the_manuals_examples(page, capsys):
                 main(shlex.split(command))
             printed = capsys.readouterr().out
             assert doctest.OutputChecker().check_output(expected, printed, flags), printed
+
+
+@pytest.mark.usefixtures("beside_the_data")
+@pytest.mark.parametrize("script", sorted(RELEASED.glob("examples/*.py")), ids=lambda script: script.name)
+def test_the_released_scripts_print_what_they_did(script, capsys):
+    Path("examples").mkdir()
+    runpy.run_path(shutil.copy(script, "examples"), run_name="__main__")
+    assert capsys.readouterr().out == script.with_suffix(".out").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

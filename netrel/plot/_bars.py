@@ -19,10 +19,36 @@ def importance_bars(
     label: str = "importance",
     ax: Axes | None = None,
 ) -> Axes:
-    """The `top` most important components. With their `system`, links go by the labels of their ends.
+    """Draw the most important components as bars.
 
-    >>> import netrel
-    >>> ax = netrel.plot.importance_bars(netrel.importance(netrel.series("a", "b"), p=[0.9, 0.5]))
+    Parameters
+    ----------
+    importance
+        A number for each component, such as a result of `netrel.importance`.
+    system
+        Their system. With it, links go by the labels of their ends.
+    top
+        How many components to draw.
+    label
+        That of the values' axis.
+    ax
+        The axes to draw on; by default, new ones.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those drawn on.
+
+    Raises
+    ------
+    InputError
+        If a component is not in the `system`.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt, netrel
+    >>> plant = netrel.series("pump", netrel.parallel("valve 1", "valve 2"))
+    >>> ax = netrel.plot.importance_bars(netrel.importance(plant, p=[0.9, 0.8, 0.7]))
     """
     ax, namer = as_chart(axes_or_new(ax), label, ""), Namer(system)
     ranked = sorted(importance, key=lambda component: -importance[component])[:top]

@@ -30,12 +30,38 @@ def reliability_curve(
     estimate: "CurveEstimate | None" = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The reliability against the p that all components share, from 0 to 1 unless `p` is an array.
+    """Draw the reliability against the p that all components share.
 
-    `bounds` names a method of `netrel.bounds`, and `estimate` is a result of `netrel.estimate_curve`.
-    For a system that is too large, pass ``exact=False``.
+    Parameters
+    ----------
+    system
+        Any system.
+    p
+        An array of probabilities; by default from 0 to 1.
+    exact
+        Whether to draw the exact curve.
+    bounds
+        A method of `netrel.bounds`, whose bounds are drawn as a band.
+    estimate
+        A result of `netrel.estimate_curve`, drawn with its 95% band.
+    ax
+        The axes to draw on; by default, new ones.
 
-    >>> import netrel
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those drawn on.
+
+    Raises
+    ------
+    InputError
+        If a probability is out of range, or the method is unknown.
+    TooLargeError
+        If the exact curve is out of reach; pass ``exact=False``.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt, netrel
     >>> ax = netrel.plot.reliability_curve(netrel.KOutOfN(2, 3), bounds="product")
     """
     components = require_system(system).components
@@ -62,11 +88,38 @@ def survival_curve(
     simulation: "LifetimeSimulation | None" = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The probability of still working, by default until it is 1%.
+    """Draw the probability of still working against time.
 
-    `simulation` is a result of `netrel.simulate_lifetimes` that was given times.
+    Parameters
+    ----------
+    system
+        Any system.
+    lifetimes
+        The components' laws, as for `netrel.survival`.
+    t
+        The times; by default until the probability is 1%.
+    exact
+        Whether to draw the exact curve.
+    simulation
+        A result of `netrel.simulate_lifetimes` that was given times, drawn with its 95% band.
+    ax
+        The axes to draw on; by default, new ones.
 
-    >>> import netrel
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those drawn on.
+
+    Raises
+    ------
+    InputError
+        If a law is missing or unusable, or the simulation has no times.
+    TooLargeError
+        If the exact curve is out of reach; pass ``exact=False``.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt, netrel
     >>> ax = netrel.plot.survival_curve(netrel.KOutOfN(2, 3), netrel.weibull(2, 50))
     """
     ax = as_chart(axes_or_new(ax), "time", "survival")
@@ -100,11 +153,38 @@ def availability_curve(
     simulation: "AvailabilitySimulation | None" = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The availability from a new start, by default for six of the longest mean repair times.
+    """Draw the availability against the time since a new start.
 
-    The exact curve is for exponential laws. `simulation` is a result of `netrel.simulate_availability`.
+    Parameters
+    ----------
+    system
+        Any system.
+    t
+        The times; by default six of the longest mean repair times.
+    mttf, mttr
+        The components' mean times to failure and to repair, as for `netrel.availability`.
+    exact
+        Whether to draw the exact curve, which is for exponential laws.
+    simulation
+        A result of `netrel.simulate_availability`, drawn with its 95% band.
+    ax
+        The axes to draw on; by default, new ones.
 
-    >>> import netrel
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those drawn on.
+
+    Raises
+    ------
+    InputError
+        If a mean time is missing or out of range.
+    TooLargeError
+        If the exact curve is out of reach; pass ``exact=False``.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt, netrel
     >>> ax = netrel.plot.availability_curve(netrel.KOutOfN(2, 3), mttf=10, mttr=1)
     """
     ax = as_chart(axes_or_new(ax), "time", "availability")

@@ -19,9 +19,28 @@ _BRANCHES = {"works": {"color": ACCENT, "linestyle": "-"}, "fails": {"color": SE
 
 
 def decision_diagram(system: System, *, ax: Axes | None = None) -> Axes:
-    """The system's reduced decision diagram, a row for each component. It may have up to 200 nodes.
+    """Draw the system's reduced decision diagram, a row for each component.
 
-    >>> import netrel
+    Parameters
+    ----------
+    system
+        Any small system.
+    ax
+        The axes to draw on; by default, new ones.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those drawn on.
+
+    Raises
+    ------
+    TooLargeError
+        If the diagram has more than 200 nodes.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt, netrel
     >>> ax = netrel.plot.decision_diagram(netrel.KOutOfN(2, 3))
     """
     diagram = diagram_of(system, Budget())

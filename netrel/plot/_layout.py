@@ -3,20 +3,18 @@
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
-from scipy.spatial import distance
 
-from netrel._arrays import Bools, Floats
-from netrel.systems.topology import Topology
+from netrel._arrays import Bools, Floats, Ints
 
-_PIVOTS = 40
-_MOST_NODES_TO_RELAX = 1200
-_RELAXATIONS = 60
+_PIVOTS = 60
+_NEAR_HOPS = 3
+_MOST_NEAR_PAIRS_A_NODE = 60
+_RELAXATIONS = 80
 
 
-def completed(topology: Topology, places: Floats, known: Bools) -> Floats:
+def completed(tails: Ints, heads: Ints, places: Floats, known: Bools) -> Floats:
     """A place for every node. A few without one go between their neighbours; if most lack one, all move."""
-    shape = (topology.node_count,) * 2
-    links = sparse.csr_array((np.ones(topology.link_count), (topology.tails, topology.heads)), shape)
+    links = sparse.csr_array((np.ones(len(tails)), (tails, heads)), (len(places),) * 2)
     links = ((links + links.T) > 0).astype(float)
     if known.all():
         return places
@@ -37,23 +35,67 @@ def _between_neighbours(links: sparse.csr_array, places: Floats, known: Bools) -
 
 
 def _by_distance(links: sparse.csr_array) -> Floats:
-    """Scale the numbers of hops to a few pivots down to the plane, then relax towards all the distances."""
-    count, rng = links.shape[0], np.random.default_rng(0)
-    is_small = count <= _MOST_NODES_TO_RELAX
-    pivots = np.arange(count) if is_small else rng.choice(count, _PIVOTS, replace=False)
-    hops = csgraph.shortest_path(links, unweighted=True, indices=pivots)
+    """Places whose distances are close to the numbers of hops, in time linear in the network's size.
+
+    Each node keeps its distance from the nodes near it, and from a few far-flung pivots, each of which
+    stands for the nodes around it. Every relaxation moves it to the weighted mean of where those want it.
+    """
+    pivots, hops = _pivots(links)
+    places = _projected(hops)
+    tails, heads, near_hops = _near_pairs(links)
+    # Where the plane has no room for links of length 1, shorter ones keep neighbourhoods apart.
+    near_hops *= min(1, 0.6 * hops.max() / np.sqrt(len(places))) if len(places) > _PIVOTS else 1
+    near_weights = 1 / near_hops**2
+    represented = np.bincount(hops.argmin(axis=0), minlength=len(pivots))[:, None]
+    far_weights = np.divide(1 + (represented - 1) / 2, hops**2, out=np.zeros_like(hops), where=hops > 0)
+    by_tail = sparse.csr_array((near_weights, (tails, np.arange(len(tails)))), (len(places), len(tails)))
+    total = np.maximum(by_tail.sum(axis=1) + far_weights.sum(axis=0), 1e-9)
+    for _ in range(_RELAXATIONS):
+        near = _at_distance(places[tails], places[heads], near_hops)
+        far = _at_distance(places, places[pivots, None], hops)
+        wanted = (by_tail @ near + (far_weights * far).sum(axis=0)) / total
+        places += 0.9 * (wanted - places)  # A whole step would let two nodes swap places for ever.
+    return np.column_stack([places.real, places.imag]).astype(float)
+
+
+def _at_distance(places: np.ndarray, anchors: np.ndarray, distances: Floats) -> np.ndarray:
+    """The points at those distances from the anchors, towards the places. Points are complex numbers."""
+    away = places - anchors
+    return anchors + away * (distances / np.maximum(np.abs(away), 1e-6))
+
+
+def _pivots(links: sparse.csr_array) -> tuple[Ints, np.ndarray]:
+    """Nodes that are each the farthest from those before, and their hops to every node."""
+    pivots, rows, nearest = [0], [], np.full(links.shape[0], np.inf)
+    for _ in range(min(_PIVOTS, len(nearest))):
+        rows.append(csgraph.dijkstra(links, unweighted=True, indices=pivots[-1]))
+        nearest = np.minimum(nearest, rows[-1])
+        # Many small islands must not use up the pivots, so every other one goes where hops are known.
+        known = np.where(np.isinf(nearest), 0, nearest)
+        pivots.append(int(np.argmax(known if len(rows) % 2 and known.any() else nearest)))
+    hops = np.array(rows, np.float32)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() * 0.7 + 2
-    squares = hops[:: 1 + len(hops) // (4 * _PIVOTS)] ** 2
+    return np.array(pivots[:-1]), hops
+
+
+def _projected(hops: Floats) -> np.ndarray:
+    """Classical scaling of the hops to the plane, a little shaken so that no two nodes coincide."""
+    squares = hops.astype(float) ** 2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
     _, strengths, directions = np.linalg.svd(centred, full_matrices=False)
-    places = np.zeros((count, 2))
-    places[:, : min(count, 2)] = directions[:2].T * np.sqrt(strengths[:2])
-    places += rng.normal(0, 0.002 * (np.ptp(places) or 1), places.shape)
-    if not is_small or count < 3:
-        return places
-    weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
-    solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / count)
-    for _ in range(_RELAXATIONS):
-        pushes = weights * hops / np.maximum(distance.cdist(places, places), 1e-9)
-        places = solver @ (pushes.sum(axis=1, keepdims=True) * places - pushes @ places)
-    return places
+    places = (np.sqrt(strengths[:2]) * [1, 1j][: len(strengths)]) @ directions[:2]
+    places *= hops.max() / 2 / (np.abs(places).max() or 1)
+    return (places + np.random.default_rng(0).normal(0, 0.3, (len(places), 2)) @ [1, 1j]).astype(np.complex64)
+
+
+def _near_pairs(links: sparse.csr_array) -> tuple[Ints, Ints, Floats]:
+    """The ordered pairs within a few hops, and their hops. Around hubs, fewer hops are taken."""
+    count, degrees = links.shape[0], links.sum(axis=1)
+    within = times_within = ((links + sparse.eye_array(count)) > 0).astype(float)
+    most = 1
+    while most < _NEAR_HOPS and (within @ degrees).sum() <= _MOST_NEAR_PAIRS_A_NODE * max(count, 5000):
+        within = ((within + within @ links) > 0).astype(float)
+        times_within, most = times_within + within, most + 1
+    pairs = sparse.coo_array(times_within)
+    apart = pairs.row != pairs.col
+    return pairs.row[apart], pairs.col[apart], (most + 1 - pairs.data[apart]).astype(np.float32)
