@@ -71,11 +71,11 @@ def draw_states(ax):
         arrow |= {"connectionstyle": f"arc3,rad={0.12 if link_works else -0.12}"}
         ax.annotate("", end, (x, y), arrowprops=arrow | {"shrinkB": 8 if following in verdicts else 1})
     for step, link in enumerate(LINKS):
-        ax.text(-3.9, -step - 0.5, f"link {link}", va="center", weight="bold")
+        ax.text(-4.7, -step - 0.5, f"link {link}", va="center", weight="bold")
     ax.plot([], [], "-", color=BLUE, label=f"the link works: {P}")
     ax.plot([], [], "--", color=ORANGE, label=f"the link fails: {1 - P:.1f}")
     ax.legend(frameon=False, loc="upper right")
-    ax.set(xlim=(-4, 3.2), ylim=(-4.8, 0.3))
+    ax.set(xlim=(-4.8, 3.2), ylim=(-4.8, 0.3))
     ax.set_axis_off()
 
 
