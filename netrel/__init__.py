@@ -10,4 +10,12 @@
 import lazy_loader as _lazy_loader
 
 # The public names stand in __init__.pyi. Each loads on first use, so importing netrel loads no compiler.
-__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+_public, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("netrel")
+    return _public(name)

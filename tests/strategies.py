@@ -4,7 +4,7 @@ import networkx as nx
 from hypothesis import strategies as st
 
 import netrel
-from netrel.systems.risk import Risk
+from netrel import Risk
 
 FAILURE_PROBABILITIES = st.sampled_from([0.1, 0.25, 0.5, 0.7, 0.03, 0.999999, 1e-6, 0.0, 1.0])
 

@@ -1,6 +1,7 @@
 """Which components matter most."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,8 +10,11 @@ from netrel._arrays import Floats
 from netrel._budget import Budget, Limits
 from netrel.diagram.passes import DiagramEvaluator
 from netrel.errors import InputError, warn
+from netrel.exact.batches import scenario_batches
 from netrel.exact.engines import cut_family, evaluator_for
+from netrel.exact.scenarios import solved_batches
 from netrel.systems.base import System, require_system
+from netrel.systems.disaster import Disaster, disaster_scenarios
 from netrel.systems.inputs.probabilities import Given, resolve
 
 MEASURES = (
@@ -29,7 +33,14 @@ _CANCELLED = 1e-3
 
 
 def importance(
-    system: System, p: Given = None, *, q: Given = None, measure: str = "birnbaum", **limits: Unpack[Limits]
+    system: System,
+    p: Given = None,
+    *,
+    q: Given = None,
+    measure: str = "birnbaum",
+    disasters: Iterable[Disaster] | None = None,
+    executor: Any = None,
+    **limits: Unpack[Limits],
 ) -> dict[Hashable, Any]:
     """The importance of every component, all from one backward pass.
 
@@ -46,6 +57,39 @@ def importance(
     "risk-reduction"        Q / Q1, which is infinite if Q1 is 0
     ======================= ==========================================================================
 
+    Parameters
+    ----------
+    system
+        Any monotone system.
+    p, q
+        As for `reliability`.
+    measure
+        One of those above.
+    disasters
+        As for `reliability`. A perfect component then withstands the disasters too.
+    executor
+        A `concurrent.futures` executor or a Dask client, over which scenarios and disasters are spread.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``: whether to show a bar, and the most
+        threads, bytes and seconds to use.
+
+    Returns
+    -------
+    dict
+        For each component a float, or an array if `p` or `q` holds arrays of scenarios.
+
+    Raises
+    ------
+    InputError
+        If the measure is unknown, the system is not monotone, or a probability is missing or out of range.
+    TooLargeError
+        If the work would pass a limit.
+
+    See Also
+    --------
+    estimate_importance : By sampling.
+    lifetime_importance : Over the system's whole life.
+
     Examples
     --------
     >>> import netrel
@@ -56,38 +100,56 @@ def importance(
         raise InputError(f"there is no measure {measure!r}; use one of {', '.join(MEASURES)}")
     require_system(system)._require_monotone("importance")
     numbers = resolve(system, 0.5, None) if measure == "structural" else resolve(system, p, q)
-    values = _measured(system, numbers.p, numbers.q, measure, Budget(**limits))
+    if measure == "structural" and disasters:
+        raise InputError("structural importance takes no probabilities, and so no disasters")
+    scenarios, budget = disaster_scenarios(system, numbers, disasters), Budget(**limits)
+    budget.check_result(len(system.components) * numbers.count)
+    sums = np.zeros((len(system.components) + 1, numbers.count))
+    for batch, terms in solved_batches(system, scenarios, partial(_terms, measure), budget, executor):
+        scenarios.add_weighted(sums, batch, terms)
+    values = _measured(measure, sums[:-1], sums[-1])
     return dict(zip(system.components, map(numbers.shaped, values), strict=True))
 
 
-def _measured(system: System, p: Floats, q: Floats, measure: str, budget: Budget) -> Floats:
+def _terms(measure: str, system: System, p: Floats, q: Floats, budget: Budget) -> Floats:
+    """For each component the probability on which the measure rests, and last Q. These add over disasters."""
     _, unreliability, birnbaum = evaluator_for(system).birnbaum(p, q, budget)
     if measure in ("birnbaum", "structural"):
-        return birnbaum
-    if measure == "improvement-potential":
-        return birnbaum * q
+        terms = birnbaum
+    elif measure == "risk-achievement":
+        terms = birnbaum * p
+    elif measure == "risk-reduction":
+        terms = _if_perfect(system, p, q, unreliability, birnbaum, budget)
+    elif measure == "fussell-vesely-cuts":
+        terms = _cuts_failed(system, p, q, budget)
+    else:
+        terms = birnbaum * q
+    return np.vstack([terms, unreliability])
+
+
+def _measured(measure: str, terms: Floats, unreliability: Floats) -> Floats:
+    """It works in place, since the result may take all the memory that is allowed."""
+    if measure in ("birnbaum", "structural", "improvement-potential"):
+        return terms
     if not unreliability.all():
         warn(f"the system cannot fail, so its {measure} importance divides by 0")
     with np.errstate(divide="ignore", invalid="ignore"):
-        if measure == "risk-achievement":
-            return 1 + birnbaum * p / unreliability
         if measure == "risk-reduction":
-            return unreliability / _if_perfect(system, p, q, unreliability, birnbaum, budget)
-        if measure == "fussell-vesely-cuts":
-            return np.minimum(_cuts_failed(system, p, q, budget) / unreliability, 1)
-        return np.minimum(birnbaum * q / unreliability, 1)
+            return np.divide(unreliability, terms, out=terms)
+        terms /= unreliability
+    return np.add(terms, 1, out=terms) if measure == "risk-achievement" else np.minimum(terms, 1, out=terms)
 
 
 def _if_perfect(
     system: System, p: Floats, q: Floats, unreliability: Floats, birnbaum: Floats, budget: Budget
 ) -> Floats:
     rest = unreliability - birnbaum * q
-    components, lanes = np.nonzero(rest < _CANCELLED * unreliability)
-    for some in np.array_split(np.arange(len(lanes)), 1 + len(lanes) // 256) if len(lanes) else ():
-        changed_p, changed_q = p.take(lanes[some], axis=1), q.take(lanes[some], axis=1)
-        perfect = components[some], np.arange(len(some))
+    components, columns = np.nonzero(rest < _CANCELLED * unreliability)
+    for some in scenario_batches(system, len(columns), budget):
+        changed_p, changed_q = p.take(columns[some], axis=1), q.take(columns[some], axis=1)
+        perfect = components[some], np.arange(changed_p.shape[1])
         changed_p[perfect], changed_q[perfect] = 1, 0
-        rest[components[some], lanes[some]] = evaluator_for(system).values(changed_p, changed_q, budget)[1]
+        rest[components[some], columns[some]] = evaluator_for(system).values(changed_p, changed_q, budget)[1]
     return rest
 
 

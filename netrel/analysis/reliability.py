@@ -1,23 +1,18 @@
 """Exact reliability and unreliability."""
 
-from copy import copy
-from functools import partial
+from collections.abc import Iterable
 from typing import Any, Unpack
-
-import numpy as np
 
 from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget, Limits
-from netrel._jobs import check_executor, run_jobs
+from netrel._jobs import check_executor
 from netrel.errors import InputError
-from netrel.exact.methods import Values, solver_for
+from netrel.exact.methods import scenario_values, solver_for
 from netrel.systems.base import System, require_system
 from netrel.systems.batch import works_in
+from netrel.systems.disaster import Disaster, DisasterScenarios, disaster_scenarios
 from netrel.systems.inputs.joint import JointDistribution
 from netrel.systems.inputs.probabilities import Given, resolve
-
-_MOST_JOBS = 32
-"""Each job repeats the structural work, so an executor gets only so many."""
 
 
 def reliability(
@@ -25,30 +20,48 @@ def reliability(
     p: Given | JointDistribution = None,
     *,
     q: Given = None,
+    disasters: Iterable[Disaster] | None = None,
     method: str = "auto",
     executor: Any = None,
     **limits: Unpack[Limits],
 ) -> Any:
-    """The exact probability that the system works: a float, or an array for arrays of scenarios.
+    """The exact probability that the system works.
 
     Parameters
     ----------
+    system
+        Any system.
     p, q
         The components' probabilities of working, or of failing: a number, a mapping by component, the name
         of an attribute or, except for a network, a sequence. With neither, the components' own attributes
         are read. For dependent components, `p` is a `JointDistribution`.
+    disasters
+        Some `Disaster`, of which at most one strikes on top of the everyday failures.
     method
         "auto", "sweep", "factoring", "domination", "diagram", "convolution", "enumeration",
         "multiplication" or "inclusion-exclusion".
     executor
-        A `concurrent.futures` executor or a Dask client, over which arrays of scenarios are spread.
-    progress, workers, memory_limit, time_limit
-        Whether to show a bar; the most threads, bytes and seconds to use.
+        A `concurrent.futures` executor or a Dask client, over which scenarios and disasters are spread.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``: whether to show a bar, and the most
+        threads, bytes and seconds to use.
+
+    Returns
+    -------
+    float or array
+        An array, shaped like theirs, if `p` or `q` holds arrays of scenarios.
 
     Raises
     ------
+    InputError
+        If a probability is missing or out of range, or the method does not fit the system.
     TooLargeError
         If the work would pass a limit. The result is never an approximation.
+
+    See Also
+    --------
+    unreliability : One minus this, with all its digits.
+    assess : Bounds or an estimate where exact is too large.
 
     Examples
     --------
@@ -58,7 +71,7 @@ def reliability(
     >>> round(netrel.reliability(bridge, p=0.9), 10)
     0.97848
     """
-    return both_values(system, p, q, method, Budget(**limits), executor)[0]
+    return both_values(system, p, q, method, Budget(**limits), executor, disasters)[0]
 
 
 def unreliability(
@@ -66,47 +79,69 @@ def unreliability(
     p: Given | JointDistribution = None,
     *,
     q: Given = None,
+    disasters: Iterable[Disaster] | None = None,
     method: str = "auto",
     executor: Any = None,
     **limits: Unpack[Limits],
 ) -> Any:
     """The exact probability that the system fails, with all its digits however small it is.
 
-    The arguments are those of `reliability`.
+    Parameters
+    ----------
+    system
+        Any system.
+    p, q, disasters, method, executor
+        As for `reliability`.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``: whether to show a bar, and the most
+        threads, bytes and seconds to use.
 
+    Returns
+    -------
+    float or array
+        An array, shaped like theirs, if `p` or `q` holds arrays of scenarios.
+
+    Raises
+    ------
+    InputError
+        If a probability is missing or out of range, or the method does not fit the system.
+    TooLargeError
+        If the work would pass a limit. The result is never an approximation.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> import netrel
     >>> network = netrel.Network(nx.dodecahedral_graph(), terminals=[0, 15])
     >>> print(f"{netrel.unreliability(network, q=1e-6):.9e}")
     2.000006000e-18
     """
-    return both_values(system, p, q, method, Budget(**limits), executor)[1]
+    return both_values(system, p, q, method, Budget(**limits), executor, disasters)[1]
 
 
 def both_values(
-    system: System, p: Given | JointDistribution, q: Given, method: str, budget: Budget, executor: Any = None
+    system: System,
+    p: Given | JointDistribution,
+    q: Given,
+    method: str,
+    budget: Budget,
+    executor: Any = None,
+    disasters: Iterable[Disaster] | None = None,
 ) -> tuple[Any, Any]:
-    solve = solver_for(require_system(system), method)
+    solver_for(require_system(system), method)
     check_executor(executor)
     if isinstance(p, JointDistribution) and q is None:
+        if disasters:
+            raise InputError("disasters need independent components, not a joint distribution")
         return _of_dependent_components(system, p, method)
-    numbers = resolve(system, p, q)
-    if executor is None or numbers.p.shape[1] < 2:
-        r, unreliability = solve(system, numbers.p, numbers.q, budget)
-    else:
-        count = min(numbers.p.shape[1], _MOST_JOBS)
-        parts = zip(
-            np.array_split(numbers.p, count, axis=1), np.array_split(numbers.q, count, axis=1), strict=True
-        )
-        jobs = (partial(_job, system, method, *part, budget.for_a_worker()) for part in parts)
-        r, unreliability = np.hstack(list(run_jobs(jobs, budget, executor)))
-    r, unreliability = from_smaller_side(r, unreliability)
-    return numbers.shaped(r), numbers.shaped(unreliability)
+    scenarios = disaster_scenarios(system, resolve(system, p, q), disasters)
+    return weighted_values(scenarios, scenario_values(system, scenarios, method, budget, executor))
 
 
-def _job(system: System, method: str, p: Floats, q: Floats, limits: Limits) -> Values:
-    # A copy has no kept work, so jobs in a pool of threads share nothing.
-    return solver_for(system, method)(copy(system), p, q, Budget(**limits))
+def weighted_values(scenarios: DisasterScenarios, values: Floats) -> tuple[Any, Any]:
+    """R and Q as users get them, from those of each scenario."""
+    r, unreliability = from_smaller_side(*(values * scenarios.weights).sum(axis=2))
+    return scenarios.everyday.shaped(r), scenarios.everyday.shaped(unreliability)
 
 
 def _of_dependent_components(system: System, joint: JointDistribution, method: str) -> tuple[float, float]:

@@ -6,7 +6,7 @@ import networkx as nx
 
 from netrel.cli.study import Study
 from netrel.errors import warn
-from netrel.systems.naming import Namer
+from netrel.systems.attributes import fold, is_true
 
 _MOST_LISTED = 12
 
@@ -16,41 +16,62 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_LISTED]) + more
 
 
-def described(study: Study) -> dict[str, str]:
+def described(study: Study, *, open_links_count: bool = True) -> dict[str, str]:
     """What was read, and which nodes were taken."""
-    network, namer = study.network, Namer(study.network)
-    link_count = study.graph.number_of_edges()
-    failing = len(network.components) - link_count
+    network, namer = study.network, study.namer
+    link_count = network._drawn.link_count
+    failing = len(network._drawn.variables) - link_count
     size = f"{len(network.nodes):,} nodes, {link_count:,} {'directed ' * study.graph.is_directed()}links"
-    facts = {"network": f"{study.file.name}: {size}" + (f"; {failing:,} nodes can fail" if failing else "")}
-    if network.source is not None:
-        facts["source"] = namer.node(network.source)
-    everyone = len(network.terminals) == len(network.nodes) > 2
-    facts["terminals"] = "all nodes" if everyone else listed(list(map(namer.node, network.terminals)))
+    if study.graph.is_directed() and (one_way := int(network._drawn.one_way.sum())) < link_count:
+        size = f"{len(network.nodes):,} nodes, {link_count:,} links ({one_way:,} one-way)"
+    size += f"; {failing:,} nodes can fail" * bool(failing) + f"; {len(network.risks):,} risks" * bool(
+        network.risks
+    )
+    facts = {"network": f"{study.file.name}: {size}"}
+    if network.sources:
+        facts["sources" if len(network.sources) > 1 else "source"] = listed(
+            list(map(namer.node, network.sources))
+        )
+    if len(network.terminals) == len(network.nodes) > 2:
+        facts["terminals"] = "all nodes"
+    elif len(network.terminals) > 2 and set(network.terminals) == set(network.nodes) - set(network.sources):
+        facts["terminals"] = "all other nodes"
+    else:
+        facts["terminals"] = listed(list(map(namer.node, network.terminals)))
+    if open_links_count and (names := normally_open(study)):
+        facts["normally open"] = f"counted as usable: {listed(names)}"
     return facts
+
+
+def normally_open(study: Study) -> list[str]:
+    """The links that carry nothing until they are switched."""
+    links = zip(
+        study.network.components[: study.network._drawn.link_count], study.network._attributes, strict=False
+    )
+    keys = {key for own in study.network._attributes for key in own}
+    keys = {key for key in keys if fold(key) == "normally_open"}
+    return [study.namer.component(link) for link, own in links if any(is_true(own.get(key)) for key in keys)]
 
 
 def parts_apart(study: Study) -> list[list[Hashable]]:
     """The groups of nodes that no links join, if the terminals are in more than one; the largest first.
 
-    In a directed network they are what the source reaches and what it does not.
+    With several sources or in a directed network, they are what the sources reach and what they do not.
     """
     network = study.network
-    if network._topology.connected:
+    number = {node: index for index, node in enumerate(network.nodes)}
+    reached = network._drawn.reached(
+        [number[node] for node in network.sources or network.terminals[:1]]
+    ).tolist()
+    if all(reached[number[node]] for node in network.terminals):
         return []
-    if study.graph.is_directed():
-        reached = network._topology.reached([network._topology.source]).tolist()
-        return [
-            [node for node, flag in zip(network.nodes, reached, strict=True) if flag == side]
-            for side in (1, 0)
-        ]
-    position = {node: index for index, node in enumerate(network.nodes)}
-    parts = [sorted(part, key=position.__getitem__) for part in nx.connected_components(study.graph)]
+    if study.graph.is_directed() or len(network.sources) > 1:
+        return [[node for node in network.nodes if reached[number[node]] == side] for side in (True, False)]
+    parts = [sorted(part, key=number.__getitem__) for part in nx.connected_components(study.graph)]
     return sorted(parts, key=len, reverse=True)
 
 
 def warn_if_apart(study: Study) -> None:
     if parts := parts_apart(study):
-        namer = Namer(study.network)
-        others = [namer.node(node) for part in parts[1:] for node in part]
+        others = [study.namer.node(node) for part in parts[1:] for node in part]
         warn(f"the terminals are apart even when nothing has failed; cut off from the rest: {listed(others)}")

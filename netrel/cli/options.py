@@ -71,4 +71,7 @@ def read_limits(
 
 
 Method = Annotated[str, Option(metavar="NAME", help="An exact method, such as sweep or factoring.")]
+Cluster = Annotated[
+    str | None, text_option("--cluster", metavar="ADDRESS", help="Spread the work over this Dask scheduler.")
+]
 Seed = Annotated[int, Option(min=0, help="For a Monte Carlo estimate.")]

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from netrel.cli.description import listed, normally_open
 from netrel.cli.options import From
 from netrel.cli.output import Row, as_csv, as_json, deliver
 from netrel.cli.study import Study
-from netrel.errors import InputError
+from netrel.errors import InputError, warn
 from netrel.systems.network import Node
-
-COMPONENT_COLUMNS = ("from", "to", "key", "node")
+from netrel.systems.risk import Risk
 
 
 @dataclass(frozen=True)
@@ -40,21 +40,40 @@ GivenForm = Annotated[Form, From(read_form)]
 
 
 def present(
-    study: Study, form: Form, text: str, fields: Row, rows: Sequence[Row], titles: Sequence[str] = ()
+    study: Study,
+    form: Form,
+    text: str,
+    fields: Row,
+    rows: Sequence[Row],
+    titles: Sequence[str] = (),
+    *,
+    open_links_count: bool = True,
 ) -> None:
     """Deliver the `text`, or the `fields` as JSON, or the `rows` as CSV."""
+    if form.kind != "text" and open_links_count and (names := normally_open(study)):
+        warn(f"normally open links are counted as usable: {listed(names)}")
     if form.kind == "json":
         network = study.network
-        taken = {"terminals": network.terminals, "source": network.source}
-        text = as_json(
-            {**fields, "nodes": len(network.nodes), "links": study.graph.number_of_edges(), **taken}
-        )
+        size = {"nodes": len(network.nodes), "links": network._drawn.link_count}
+        taken = {"terminals": network.terminals, "source": network.source, "sources": network.sources}
+        text = as_json({**fields, **size, **taken})
     elif form.kind == "csv":
         text = as_csv(titles or list(rows[0]), rows)
     deliver(text, form.output)
 
 
-def component_fields(study: Study, component: Any) -> Row:
-    """A component as the cells of `COMPONENT_COLUMNS`."""
-    values = (None, None, None, component.name) if isinstance(component, Node) else (*component, None)
-    return dict(zip(COMPONENT_COLUMNS, values, strict=True))
+def component_fields(study: Study, component: Any, **values: Any) -> Row:
+    """A component with its `values`, as a row whose keys are `component_titles`."""
+    row = dict.fromkeys(component_titles(study, *values)) | values
+    if isinstance(component, Node):
+        return row | {"node": component.name}
+    if isinstance(component, Risk):
+        return row | {"risk": component.name}
+    row |= dict(zip(("from", "to", "key"), component, strict=False))
+    return row | {"name": study.namer.link_names[component]} if component in study.namer.link_names else row
+
+
+def component_titles(study: Study, *values: str) -> list[str]:
+    """The columns that only some networks need come last, so that the others keep their places."""
+    optional = {"name": study.namer.link_names, "risk": study.network._model.risks}
+    return ["from", "to", "key", "node", *values, *(title for title, needed in optional.items() if needed)]

@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 
 import netrel
 from netrel._budget import Limits
-from netrel.cli.answer import answer
 from netrel.cli.description import described, listed, parts_apart
 from netrel.cli.study import Study
 from netrel.errors import NetrelWarning, TooLargeError
@@ -42,7 +41,8 @@ def report_page(study: Study, method: str, seed: int) -> str:
 def _content(study: Study, method: str, seed: int) -> dict[str, Any]:
     network, namer = study.network, Namer(study.network)
     limits: Limits = {**study.limits, "time_limit": study.limits["time_limit"] or _SECTION_SECONDS}
-    result, parts = answer(study, method, seed=seed), parts_apart(study)
+    result = netrel.assess(network, q=study.q, method=method, rng=seed, **study.limits)
+    parts = parts_apart(study)
     left_out: list[str] = []
 
     def section(title: str, compute: Callable[[], Any], wanted: bool = True) -> Any:

@@ -17,3 +17,18 @@ class Evaluator(Protocol):
 
     def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
         """R, Q, and the derivative of R by each component's p, which is shaped like `p`."""
+
+
+class Dual:
+    """An `Evaluator` of the dual system, in which working and failing swap roles."""
+
+    def __init__(self, original: Evaluator) -> None:
+        self.original = original
+
+    def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        unreliability, r = self.original.values(q, p, budget)
+        return r, unreliability
+
+    def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
+        unreliability, r, derivatives = self.original.birnbaum(q, p, budget)
+        return r, unreliability, derivatives

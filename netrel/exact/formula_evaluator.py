@@ -6,17 +6,11 @@ import numpy as np
 
 from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget
-from netrel.diagram.build import formula_diagram
-from netrel.diagram.passes import DiagramEvaluator
-from netrel.exact.convolution import convolution_length, convolve
-from netrel.exact.evaluator import Evaluator
-from netrel.exact.network_evaluator import NetworkEvaluator
+from netrel.exact.choice import choose
+from netrel.exact.evaluator import Dual as Dual
 from netrel.reductions.modules import modules_of
 from netrel.reductions.rewriting import rewritten
-from netrel.reductions.steps import in_series, products_of_others
-from netrel.systems.formula import Formula, Kind
-
-_LONGEST_CONVOLUTION = 2**20
+from netrel.systems.formula import Formula
 
 SolveModule = Callable[[int, Floats, Floats], tuple[Floats, Floats]]
 
@@ -27,7 +21,9 @@ class FormulaEvaluator:
     def __init__(self, formula: Formula) -> None:
         self._formula = rewritten(formula)
         self.modules = modules_of(self._formula)
-        self.engines = [_engine_for(module.formula) for module in self.modules]
+        chosen = [choose(module.formula) for module in self.modules]
+        self.engine_names = {name for name, _ in chosen}
+        self.engines = [evaluator for _, evaluator in chosen]
 
     def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
         return self.through_modules(p, q, lambda number, p, q: self.engines[number].values(p, q, budget))
@@ -64,61 +60,3 @@ def signal_values(formula: Formula, p: Floats, q: Floats) -> tuple[Floats, Float
         if not gate.inputs:
             (all_p if gate.output([]) else all_q)[signal] = 1
     return all_p, all_q
-
-
-def _engine_for(formula: Formula) -> Evaluator:
-    gate = formula.gates[-1]
-    if len(formula.gates) == 1 and gate.inputs == tuple(range(formula.component_count)):
-        if gate.topology is not None:
-            return Dual(NetworkEvaluator(gate.topology)) if gate.dual else NetworkEvaluator(gate.topology)
-        if gate.inputs and (gate.is_series or gate.is_parallel):
-            return _Series() if gate.is_series else Dual(_Series())
-        if gate.kind is Kind.THRESHOLD and convolution_length(gate) <= min(
-            _LONGEST_CONVOLUTION, 4 << len(gate.inputs)
-        ):
-            return _Threshold(formula)
-    return _LazyDiagram(formula)
-
-
-class Dual:
-    def __init__(self, original: Evaluator) -> None:
-        self.original = original
-
-    def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        unreliability, r = self.original.values(q, p, budget)
-        return r, unreliability
-
-    def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
-        unreliability, r, derivatives = self.original.birnbaum(q, p, budget)
-        return r, unreliability, derivatives
-
-
-class _Series:
-    def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        return in_series(p, q)
-
-    def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
-        return *in_series(p, q), products_of_others(p)
-
-
-class _LazyDiagram:
-    def __init__(self, formula: Formula) -> None:
-        self._formula = formula
-        self._built: DiagramEvaluator | None = None
-
-    def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        return self._evaluator(budget).values(p, q, budget)
-
-    def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
-        return self._evaluator(budget).birnbaum(p, q, budget)
-
-    def _evaluator(self, budget: Budget) -> DiagramEvaluator:
-        self._built = self._built or DiagramEvaluator(formula_diagram(self._formula, budget))
-        return self._built
-
-
-class _Threshold(_LazyDiagram):
-    """Values need no diagram, which has a node for every sum at every level."""
-
-    def values(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
-        return convolve(self._formula.gates[-1], p, q, budget)

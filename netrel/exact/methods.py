@@ -4,22 +4,24 @@ Factoring and signed domination are imported when asked for, so that the usual q
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget
 from netrel.diagram.expansions import multilinear_terms
 from netrel.diagram.passes import DiagramEvaluator
 from netrel.errors import InputError, warn
 from netrel.exact.alternating_sums import exact_sum, masks_of, terms_of_union
 from netrel.exact.convolution import convolve
-from netrel.exact.engines import cut_family, diagram_of, evaluator_for, path_family
+from netrel.exact.engines import cut_family, diagram_of, evaluator_for, formula_without_arcs, path_family
 from netrel.exact.enumeration import enumerate_states
 from netrel.exact.formula_evaluator import signal_values
 from netrel.exact.pivoting import pivot_on_paths
+from netrel.exact.scenarios import solved_batches
 from netrel.systems.base import System
+from netrel.systems.disaster import DisasterScenarios
 from netrel.systems.formula import Kind
 
 Values = tuple[Floats, Floats]
@@ -36,6 +38,16 @@ def solver_for(system: System, method: str) -> Solve:
             problem = f'method "{method}" is for {_METHODS[method].meant_for}'
         raise InputError(f"{problem}; for this system, use one of {fitting}")
     return _METHODS[method].solve
+
+
+def scenario_values(
+    system: System, scenarios: DisasterScenarios, method: str, budget: Budget, executor: Any = None
+) -> Floats:
+    """R and Q, each as [entry of the user's arrays, disaster]."""
+    solve, values = solver_for(system, method), np.empty((2, scenarios.count))
+    for batch, solved in solved_batches(system, scenarios, solve, budget, executor):
+        values[:, batch] = from_smaller_side(*solved)
+    return values.reshape(2, -1, len(scenarios.weights))
 
 
 def _one_by_one(solve: Callable[[Floats, Floats], tuple[float, float]], p: Floats, q: Floats) -> Values:
@@ -62,6 +74,9 @@ def _enumeration(system: System, p: Floats, q: Floats, budget: Budget) -> Values
 
 def _factoring(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
     topology = system._formula.network
+    if formula := formula_without_arcs(system):
+        topology, rows = formula.gates[-1].topology, list(formula.gates[-1].inputs)
+        p, q = (side[rows] for side in signal_values(formula, p, q))
     if topology is not None:
         from netrel.factoring.solver import values
 
@@ -119,7 +134,9 @@ def _is_monotone(system: System) -> bool:
 
 def _can_factor(system: System) -> bool:
     topology = system._formula.network
-    return _is_monotone(system) if topology is None else not topology.directed
+    if topology is None:
+        return _is_monotone(system)
+    return not topology.directed or formula_without_arcs(system) is not None
 
 
 class _Method(NamedTuple):
@@ -130,7 +147,7 @@ class _Method(NamedTuple):
 
 _METHODS = {
     "auto": _Method(_auto),
-    "sweep": _Method(_auto, lambda system: bool(system._networks), "networks"),
+    "sweep": _Method(_auto, lambda system: system._formula.has_network, "networks"),
     "factoring": _Method(
         _factoring, _can_factor, "undirected networks, and monotone systems that are no network"
     ),

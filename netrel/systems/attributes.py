@@ -71,6 +71,10 @@ def as_flag(value: object, subject: str) -> bool:
     """True or false, as files write them. `subject` starts the error message, as in "link 3 has directed"."""
     if fold(value) not in _TRUE + _FALSE:
         raise InputError(f"{subject}={value!r}: use True or False")
+    return is_true(value)
+
+
+def is_true(value: object) -> bool:
     return fold(value) in _TRUE
 
 

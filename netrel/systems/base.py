@@ -177,8 +177,16 @@ class System:
             raise InputError(f"{name!r} is not a component{near_matches(name, self._components)}")
         return index
 
-    def _member(self, name: Hashable, owner: str) -> int:
-        """The position of a component that a risk or a disaster takes. A node may go by its bare name."""
+    def _member(self, name: Hashable, owner: str, origin: str | None = None) -> int:
+        """The position of a component that a risk or a disaster takes. A node may go by its bare name.
+
+        `origin` is the file and line that named it.
+        """
+        if origin is not None:
+            try:
+                return self._member(name, owner)
+            except InputError as error:
+                raise InputError(f"{origin}: {error}") from None
         index = self._find(name)
         for network in self._networks if index is None else ():
             if (node := network._as_node(name)) is not None:

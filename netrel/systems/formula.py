@@ -114,6 +114,10 @@ class Formula:
         return gate.topology if alone and gate.kind is Kind.NETWORK and not gate.dual else None
 
     @property
+    def has_network(self) -> bool:
+        return any(gate.kind is Kind.NETWORK for gate in self.gates)
+
+    @property
     def monotone(self) -> bool:
         return not any(gate.kind in (Kind.NOT, Kind.XOR) for gate in self.gates)
 

@@ -11,11 +11,25 @@ from netrel.systems.formula import Formula, Gate, Kind
 
 
 class StructureFunction(System):
-    """Works when `function(set of working components)` is true. `components` is names, or n for 1 to n.
+    """Works when `function(set of working components)` is true.
 
-    The function must be monotone: mending a component never breaks the system. Exact analyses call it on
-    every state, which limits it to 24 components, and refuse it if it is not.
+    Exact analyses call the function on every state, which limits it to 24 components.
 
+    Parameters
+    ----------
+    function
+        It must be monotone: mending a component never breaks the system. Exact analyses refuse it if it is
+        not. It is kept, not copied, so it must give the same answers for as long as the system is used.
+    components
+        Their names, or n for 1 to n.
+
+    Raises
+    ------
+    InputError
+        If the function cannot be called, or a name is listed twice.
+
+    Examples
+    --------
     >>> StructureFunction(lambda up: "a" in up or len(up) >= 2, ["a", "b", "c"]).works({"b", "c"})
     True
     """

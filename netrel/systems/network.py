@@ -280,7 +280,14 @@ class Network(System):
                 raise InputError(f"risks holds {risk!r}; each must be a netrel.Risk(name, members, q=...)")
             if risk in found:
                 raise InputError(f"there are two risks called {risk.name!r}; list all members in one")
-            members = sorted({self._member(member, f"risk {risk.name!r}") for member in risk.members})
+            members = sorted(
+                {
+                    self._member(
+                        member, f"risk {risk.name!r}", risk._origins.get(member) if risk._origins else None
+                    )
+                    for member in risk.members
+                }
+            )
             named = Risk(risk.name, [self._components[member] for member in members], **risk.attributes)
             found[named] = np.array(members, np.int64)
         self._model = replace(self._model, risks=tuple(enumerate(found.values(), len(self._components))))

@@ -39,9 +39,9 @@ class Risk:
     >>> import netrel
     >>> ring = nx.cycle_graph("SATB")
     >>> nx.set_edge_attributes(ring, 0.001, "q")
-    >>> duct = Risk("duct", [("S", "A"), ("S", "B")], q=0.0001)
+    >>> duct = netrel.Risk("duct", [("S", "A"), ("S", "B")], q=0.0001)
     >>> network = netrel.Network(ring, ["S", "T"], risks=[duct])
-    >>> round(netrel.importance(network, measure="criticality")[Risk("duct")], 3)
+    >>> round(netrel.importance(network, measure="criticality")[netrel.Risk("duct")], 3)
     0.962
     """
 
@@ -50,6 +50,8 @@ class Risk:
             raise InputError(f"{name!r} cannot name a risk: use a string, a number or a tuple")
         self._name, self._members = name, tuple(as_names(members))
         (self._attributes,) = own_copies([attributes])
+        self._origins: Mapping[Hashable, str] = {}
+        """The file and line of each member, where it was read from one."""
 
     @property
     def name(self) -> Hashable:

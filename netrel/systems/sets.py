@@ -12,9 +12,20 @@ Sets = Iterable[Iterable[Hashable]]
 class PathSets(System):
     """Works while all components of at least one set do. The sets need not be minimal.
 
-    `components` fixes the order, and may add components that are in no set. With no sets the system never
-    works, and with an empty one it always does.
+    Parameters
+    ----------
+    sets
+        Collections of names. With no sets the system never works, and with an empty one it always does.
+    components
+        Fixes their order, and may add components that are in no set.
 
+    Raises
+    ------
+    InputError
+        If a set is a lone name, or holds one that `components` lacks.
+
+    Examples
+    --------
     >>> PathSets([{1, 2}, {1, 3}]).works({1, 3})
     True
     """
@@ -26,6 +37,20 @@ class PathSets(System):
 class CutSets(System):
     """Fails once all components of at least one set have. The sets need not be minimal.
 
+    Parameters
+    ----------
+    sets
+        Collections of names. With no sets the system always works, and with an empty one it never does.
+    components
+        Fixes their order, and may add components that are in no set.
+
+    Raises
+    ------
+    InputError
+        If a set is a lone name, or holds one that `components` lacks.
+
+    Examples
+    --------
     >>> CutSets([{1}, {2, 3}]).works({2, 3})
     False
     """

@@ -7,7 +7,7 @@ import numpy as np
 from netrel._arrays import Bools, Ints
 from netrel.errors import InputError
 from netrel.systems.base import System, require_system
-from netrel.systems.formula import Formula, FormulaBuilder, Gate, Kind, at_least
+from netrel.systems.formula import Formula, FormulaBuilder, Gate, Kind, at_least, constant
 from netrel.systems.topology import PERFECT, Topology
 
 
@@ -44,39 +44,73 @@ class SupplyModel:
         can fail becomes a perfect node, which the merged source feeds by an arc that has its variable. Its
         links then lead only away from it, or they would carry supply through it after it had failed.
         """
-        drawn, sources = self.topology, np.flatnonzero(self.is_source)
-        if len(sources) < 2:
-            root = int(sources[0]) if len(sources) else drawn.source
-            return replace(
-                drawn, source=root, is_terminal=self.is_terminal | (np.arange(drawn.node_count) == root)
-            )
-
-        can_fail = drawn.node_variable[sources] != PERFECT
-        perfect, failing = sources[~can_fail], sources[can_fail]
-        root = int(perfect[0]) if len(perfect) else drawn.node_count
-        node_count = max(drawn.node_count, root + 1)
-        merged = np.arange(node_count)
-        merged[perfect] = root
-        is_terminal = np.zeros(node_count, bool)
-        is_terminal[merged[np.append(np.flatnonzero(self.is_terminal), root)]] = True
-        node_variable = np.full(node_count, PERFECT)
-        node_variable[: drawn.node_count] = np.where(self.is_source, PERFECT, drawn.node_variable)
-
-        turned = ~drawn.one_way & np.isin(drawn.heads, failing)
-        tails = merged[np.where(turned, drawn.heads, drawn.tails)]
-        heads = merged[np.where(turned, drawn.tails, drawn.heads)]
+        merged, failing = self._with_perfect_sources_merged()
+        if not len(failing):
+            return merged
+        root = merged.source
+        turned = ~merged.one_way & np.isin(merged.heads, failing)
+        tails, heads = np.where(turned, [merged.heads, merged.tails], [merged.tails, merged.heads])
         # A link into a source decides nothing. It stays as a loop, so that its variable is still read.
         useless = np.isin(heads, failing) | (np.isin(tails, failing) & (heads == root))
         tails[useless] = heads[useless] = root
-        return Topology(
-            tails=np.append(tails, np.full(len(failing), root)),
-            heads=np.append(heads, failing),
-            one_way=np.append(drawn.one_way | np.isin(tails, failing), np.ones(len(failing), bool)),
-            link_variable=np.append(drawn.link_variable, drawn.node_variable[failing]),
+        node_variable = merged.node_variable.copy()
+        node_variable[failing] = PERFECT
+        outward = replace(
+            merged,
+            tails=tails,
+            heads=heads,
+            one_way=merged.one_way | np.isin(tails, failing),
             node_variable=node_variable,
+        )
+        return _feeding(outward, failing, merged.node_variable[failing], one_way=True)
+
+    def two_way_formula(self) -> Formula | None:
+        """For an undirected network without risks, to which `formula` gives arcs: the same rule without arcs.
+
+        Links that always work join the merged source to the sources that can fail. They need a constant gate,
+        which hides the network from most engines; but the sweep is several times faster without arcs.
+        """
+        if self.risks or self.topology.directed:
+            return None
+        merged, failing = self._with_perfect_sources_merged()
+        if not len(failing):
+            return None
+        count = len(merged.variables)
+        topology = _feeding(merged, failing, count + np.arange(len(failing)), one_way=False)
+        inputs = (*range(count), *[count] * len(failing))
+        return Formula(count, (constant(True), Gate(Kind.NETWORK, inputs, topology=topology)))
+
+    def _with_perfect_sources_merged(self) -> tuple[Topology, Ints]:
+        """The topology, and the sources that can fail and are still to be joined to its source."""
+        drawn, sources = self.topology, np.flatnonzero(self.is_source)
+        can_fail = (drawn.node_variable[sources] != PERFECT) & (len(sources) > 1)
+        merging = sources[~can_fail] if len(sources) else np.array([drawn.source])
+        root = int(merging[0]) if len(merging) else drawn.node_count
+        node_count = max(drawn.node_count, root + 1)
+        moved = np.arange(node_count)
+        moved[merging] = root
+        is_terminal = np.zeros(node_count, bool)
+        is_terminal[moved[np.append(np.flatnonzero(self.is_terminal), root)]] = True
+        merged = replace(
+            drawn,
+            tails=moved[drawn.tails],
+            heads=moved[drawn.heads],
+            node_variable=np.append(drawn.node_variable, PERFECT)[:node_count],
             is_terminal=is_terminal,
             source=root,
         )
+        return merged, sources[can_fail]
+
+
+def _feeding(topology: Topology, nodes: Ints, variables: Ints, *, one_way: bool) -> Topology:
+    """The topology with a new link from its source to each of these nodes."""
+    return replace(
+        topology,
+        tails=np.append(topology.tails, np.full(len(nodes), topology.source)),
+        heads=np.append(topology.heads, nodes),
+        one_way=np.append(topology.one_way, np.full(len(nodes), one_way)),
+        link_variable=np.append(topology.link_variable, variables),
+    )
 
 
 def network_model(system: System, analysis: str) -> SupplyModel:
@@ -84,10 +118,8 @@ def network_model(system: System, analysis: str) -> SupplyModel:
     model = require_system(system)._supply
     if model is None:
         kind = type(system).__name__
-        reason = f"this {kind} is more than that" if system._networks else f"not a {kind}"
-        raise InputError(
-            f"{analysis} takes a plain netrel.Network, {'and ' * bool(system._networks)}{reason}"
-        )
+        reason = f"and this {kind} is more than that" if system._networks else f"not a {kind}"
+        raise InputError(f"{analysis} takes a plain netrel.Network, {reason}")
     return model
 
 

@@ -115,3 +115,37 @@ def test_names_stay_text_in_a_spreadsheet(command, name):
     cells = [cell for row in csv.reader(io.StringIO(out)) for cell in row]
     assert any(cell.startswith("'=1+1") for cell in cells)
     assert not any(cell.startswith(("=", "@")) for cell in cells)
+
+
+MODEL = """{"nodes": [{"id": "A", "is_source": true}, {"id": "B", "demand": 2}, {"id": "C", "demand": 6},
+  {"id": "D", "is_source": true}], "edges": [{"source": "A", "target": "B", "name": "north"},
+  {"source": "B", "target": "C", "normally_open": true}, {"source": "C", "target": "D", "name": "south"}]}"""
+
+
+@pytest.mark.parametrize(
+    ("options", "q"),
+    [
+        (["--source", "A", "--source", "D"], 0.5),
+        (["--sources", "is_source"], 0.5),
+        (["-t", "B"], 0.375),
+        ([], 0.875),
+    ],
+)
+def test_several_sources(command, options, q):
+    result = command("reliability", MODEL, "-q", "0.5", *options, "--json", file="model.json")
+    assert result.data["unreliability"] == q
+    assert result.data["sources"] == (["A", "D"] if options else [])
+    assert "normally open links are counted as usable: B – C" in result.err
+
+
+def test_links_go_by_their_names(command):
+    def run(*options):
+        return command("importance", MODEL, "-q", "0.5", *options, file="model.json").out
+
+    assert "north (A – B)" in run()
+    assert run("--csv").splitlines()[:2] == ["from,to,key,node,q,birnbaum,name", "A,B,0,,0.5,0.25,north"]
+
+
+def test_a_column_of_failures_per_year_is_read_by_itself(command):
+    data = command("availability", "from,to,failures_per_year,mttr\nS,T,8.76,1000\n", "--json").data
+    assert data["unavailability"] == 0.5

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import netrel
-from netrel import Network, Node
-from netrel.systems.risk import Risk
+from netrel import Network, Node, Risk
 
 
 def test_components_are_links_in_graph_order_and_then_nodes():

@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import netrel
-from netrel import Network, Node
+from netrel import Network, Node, Risk
 from netrel.systems.inputs.demand import per_terminal
-from netrel.systems.risk import Risk
 from netrel.systems.supply import supply_model
 from tests import brute_force
 from tests.strategies import networks, with_q
@@ -49,7 +48,8 @@ def test_the_formula_is_the_rule(network):
 def test_every_engine_and_question(case):
     network, q = case
     expected = brute_force.values(network, q)[1]
-    for method in ("auto", "sweep", "diagram", "enumeration", "inclusion-exclusion"):
+    methods = ["auto", "sweep", "diagram", "enumeration", "inclusion-exclusion"]
+    for method in methods if network._directed else [*methods, "factoring"]:
         assert netrel.unreliability(network, q=q, method=method) == pytest.approx(expected, rel=1e-12, abs=0)
     assert netrel.importance(network, q=q) == pytest.approx(brute_force.birnbaum(network, q), abs=1e-14)
     cuts = brute_force.minimal_cut_sets(network)

@@ -18,7 +18,7 @@ def availability(study: GivenStudy, form: GivenForm) -> None:
             "(and for failing nodes --node-mttf and --node-mttr), or columns called mttf and mttr"
         )
     warn_if_apart(study)
-    result = netrel.availability(study.network, study.repairs["mttf"], study.repairs["mttr"], **study.limits)
+    result = netrel.availability(study.system, study.repairs["mttf"], study.repairs["mttr"], **study.limits)
     facts = {
         "availability": repr(result.availability),
         "unavailability": f"{result.unavailability:.13g}",

@@ -10,7 +10,6 @@ from netrel.cli.description import described, warn_if_apart
 from netrel.cli.output import as_facts, as_table
 from netrel.cli.presentation import GivenForm, component_fields, present
 from netrel.cli.study import GivenStudy
-from netrel.systems.naming import Namer
 
 
 def cuts(
@@ -25,14 +24,14 @@ def cuts(
 ) -> None:
     """The minimal sets whose failure parts the terminals, the likeliest first."""
     warn_if_apart(study)
-    network, namer = study.network, Namer(study.network)
+    system, namer = study.system, study.namer
     if max_size is None:
-        found = netrel.most_probable_cut_sets(network, top or 20, q=study.q, **study.limits)
+        found = netrel.most_probable_cut_sets(system, top or 20, q=study.q, **study.limits)
     else:
-        small = netrel.minimal_cut_sets(network, max_size, **study.limits)
+        small = netrel.minimal_cut_sets(system, max_size, **study.limits)
         chances = ((cut, float(math.prod(study.q[member] for member in cut))) for cut in small)
         found = sorted(chances, key=lambda pair: -pair[1])[:top]
-    ordered = [(sorted(cut, key=network._index), chance) for cut, chance in found]
+    ordered = [(sorted(cut, key=system._index), chance) for cut, chance in found]
     rows = [
         {"probability": chance, "size": len(cut), "components": " + ".join(map(namer.component, cut))}
         for cut, chance in ordered

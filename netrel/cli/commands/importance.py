@@ -5,11 +5,12 @@ from typing import Annotated
 from typer import Option
 
 import netrel
+from netrel._jobs import cluster
 from netrel.cli.description import described, warn_if_apart
+from netrel.cli.options import Cluster
 from netrel.cli.output import as_facts, as_table
-from netrel.cli.presentation import COMPONENT_COLUMNS, GivenForm, component_fields, present
+from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
 from netrel.cli.study import GivenStudy
-from netrel.systems.naming import Namer
 
 
 def importance(
@@ -21,26 +22,24 @@ def importance(
     top: Annotated[
         int | None, Option(min=1, help="List only this many. Default: 20 on screen, else all.")
     ] = None,
+    address: Cluster = None,
 ) -> None:
     """The links and nodes, the most important first."""
     warn_if_apart(study)
-    values = netrel.importance(study.network, q=study.q, measure=measure, **study.limits)
-    ranked, namer = sorted(values, key=lambda component: -values[component])[:top], Namer(study.network)
+    with cluster(address) as executor:
+        values = netrel.importance(
+            study.system, q=study.q, measure=measure, executor=executor, **study.limits
+        )
+    ranked = sorted(values, key=lambda component: -values[component])[:top]
     rows = [
-        {**component_fields(study, name), "q": float(study.q[name]), measure: values[name]} for name in ranked
+        component_fields(study, name, **{"q": float(study.q[name]), measure: values[name]}) for name in ranked
     ]
     shown = [
-        {"component": namer.component(name), **row}
+        {**row, "component": study.namer.component(name)}
         for name, row in zip(ranked[: top or 20], rows, strict=False)
     ]
     text = as_facts(described(study)) + "\n" + as_table(["component", "q", measure], shown)
     if len(shown) < len(values):
         text += f"and {len(values) - len(shown):,} more; --top shows them\n"
-    present(
-        study,
-        form,
-        text,
-        {"measure": measure, "components": rows},
-        rows,
-        [*COMPONENT_COLUMNS, "q", measure],
-    )
+    fields = {"measure": measure, "components": rows}
+    present(study, form, text, fields, rows, component_titles(study, "q", measure))

@@ -1,12 +1,13 @@
 """`netrel reliability`."""
 
-from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
+import netrel
+from netrel._jobs import cluster
 from netrel.cli.description import described, warn_if_apart
-from netrel.cli.options import Method, Seed
+from netrel.cli.options import Cluster, Method, Seed
 from netrel.cli.output import as_facts
 from netrel.cli.presentation import GivenForm, present
 from netrel.cli.study import GivenStudy
@@ -19,19 +20,22 @@ def reliability(
     method: Method = "auto",
     exact: Annotated[bool, Option("--exact", help="Fail rather than give bounds or an estimate.")] = False,
     seed: Seed = 0,
+    address: Cluster = None,
 ) -> None:
     """The probability that the terminals stay connected."""
-    from netrel.cli.answer import answer
-
-    result = answer(study, method, exact_only=exact, seed=seed)
+    with cluster(address) as executor:
+        result = netrel.assess(
+            study.system, q=study.q, method=method, exact=exact, rng=seed, executor=executor, **study.limits
+        )
     warn_if_apart(study)
+    row = {name: getattr(result, name) for name in ("reliability", "unreliability", "method", "exact")}
+    fields: dict[str, Any] = dict(row)
     facts = {"reliability": repr(result.reliability), "unreliability": f"{result.unreliability:.13g}"}
-    if result.interval and result.q_interval:
+    if not result.exact:
+        fields |= {name: getattr(result, name) for name in ("interval", "q_interval", "confidence")}
         facts["reliability"] = "{:.12g}  ({!r} to {!r})".format(result.reliability, *result.interval)
         facts["unreliability"] = "{:.9g}  ({!r} to {!r})".format(result.unreliability, *result.q_interval)
     if study.is_availability:
         facts["downtime"] = f"{result.unreliability * HOURS_PER_YEAR:.6g} hours a year"
-    fields = {name: value for name, value in asdict(result).items() if value is not None and name != "how"}
-    row = {name: fields[name] for name in ("reliability", "unreliability", "method", "exact")}
-    row |= dict(zip(("q_lower", "q_upper"), result.q_interval or (result.unreliability,) * 2, strict=True))
+    row |= dict(zip(("q_lower", "q_upper"), result.q_interval, strict=True))
     present(study, form, as_facts(described(study) | facts | {"method": result.how}), fields, [row])

@@ -22,6 +22,11 @@ class JointDistribution:
     components
         Needed only if some component works in no state.
 
+    Raises
+    ------
+    InputError
+        If the probabilities do not add up to 1, or a state is listed twice.
+
     Examples
     --------
     >>> import netrel
@@ -46,6 +51,7 @@ class JointDistribution:
 
     @property
     def components(self) -> tuple[Hashable, ...]:
+        """The names of the components."""
         return self._components
 
     def __repr__(self) -> str:

@@ -5,39 +5,90 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from netrel._arrays import Floats
 from netrel.errors import InputError
+from netrel.systems.attributes import attribute, fold, is_blank, listed_attributes
 from netrel.systems.base import Attributes, System, require_system
 from netrel.systems.inputs.joint import JointDistribution
 from netrel.systems.inputs.numbers import as_real, complements, with_complement
-from netrel.systems.inputs.per_component import (
-    attribute,
-    fold,
-    is_blank,
-    listed_attributes,
-    per_component,
-    warn_of_ignored_nodes,
-)
+from netrel.systems.inputs.per_component import per_component, warn_of_ignored_nodes
 
 Given = float | Fraction | Decimal | str | Mapping[Any, Any] | Sequence[Any] | Floats | None
 """A number, a mapping by component, an attribute's name, a sequence, or None for the own attributes."""
 
+HOURS_PER_YEAR = 8760
 P_NAMES = ("p", "reliability", "availability")
 Q_NAMES = ("q", "unreliability", "unavailability")
 
 
-@dataclass(frozen=True)
-class Probabilities:
-    """`p` and `q` have a row for each component and a column for each scenario."""
+@dataclass(frozen=True, eq=False)
+class _OneMinus:
+    """The complement of a user's array, which is computed only for the scenarios in hand."""
 
-    p: Floats
-    q: Floats
-    shape: tuple[int, ...] = ()
-    """The shape of the user's arrays of scenarios; empty for plain numbers."""
+    array: Floats
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.array.shape
+
+
+class _Rows:
+    """A number or an array of scenarios for each component. An array that many share is kept once."""
+
+    def __init__(self, values: Sequence[Any], shape: tuple[int, ...]) -> None:
+        is_array = [bool(getattr(value, "shape", ())) for value in values]
+        self._numbers = np.array(
+            [0.0 if flag else value for value, flag in zip(values, is_array, strict=True)]
+        )
+        self._rows = np.flatnonzero(is_array)
+        distinct = {id(values[row]): values[row] for row in self._rows.tolist()}
+        place = {key: number for number, key in enumerate(distinct)}
+        self._array_of_row = np.array([place[id(values[row])] for row in self._rows.tolist()], np.int64)
+        self._is_complement = np.array([isinstance(one, _OneMinus) for one in distinct.values()], bool)
+        self._arrays = [np.broadcast_to(getattr(one, "array", one), shape) for one in distinct.values()]
+
+    def columns(self, batch: slice) -> Floats:
+        block = np.array([array.flat[batch] for array in self._arrays])
+        block[self._is_complement] = complements(block[self._is_complement])
+        result = np.repeat(self._numbers[:, None], block.shape[1], axis=1)
+        result[self._rows] = block[self._array_of_row]
+        return result
+
+
+class Probabilities:
+    """`p` and `q` have a row for each component and a column for each scenario.
+
+    Work that must keep to a memory limit takes a few `columns` at a time, and never asks for all.
+    """
+
+    def __init__(self, p: Floats | _Rows, q: Floats | _Rows, shape: tuple[int, ...] = ()) -> None:
+        self._sides = (p, q)
+        self.shape = shape
+        """The shape of the user's arrays of scenarios; empty for plain numbers."""
+
+    @property
+    def count(self) -> int:
+        return math.prod(self.shape)
+
+    @cached_property
+    def p(self) -> Floats:
+        return _columns(self._sides[0], slice(None))
+
+    @cached_property
+    def q(self) -> Floats:
+        return _columns(self._sides[1], slice(None))
+
+    def columns(self, batch: slice) -> tuple[Floats, Floats]:
+        """p and q for a run of scenarios."""
+        return _columns(self._sides[0], batch), _columns(self._sides[1], batch)
+
+    def swapped(self) -> "Probabilities":
+        return Probabilities(*self._sides[::-1], self.shape)
 
     def shaped(self, values: Floats) -> Any:
         """A value for each scenario, as users expect it back: a float, or an array shaped like theirs."""
@@ -48,6 +99,10 @@ class Probabilities:
         if self.shape:
             raise InputError(f"{analysis} takes one probability for each component, not arrays of scenarios")
         return self.p[:, 0].copy(), self.q[:, 0].copy()
+
+
+def _columns(side: Floats | _Rows, batch: slice) -> Floats:
+    return side.columns(batch) if isinstance(side, _Rows) else np.ascontiguousarray(side[:, batch])
 
 
 def resolve(system: System, p: Given | JointDistribution, q: Given) -> Probabilities:
@@ -68,7 +123,7 @@ def resolve(system: System, p: Given | JointDistribution, q: Given) -> Probabili
         stated = Probabilities(np.full(column, value), np.full(column, complement))
     else:
         stated = _from_values(system, per_component(system, given, name), name)
-    return stated if q is None else Probabilities(stated.q, stated.p, stated.shape)
+    return stated if q is None else stated.swapped()
 
 
 def read_mttf(value: object, component: Hashable) -> float:
@@ -87,12 +142,24 @@ def _from_values(system: System, values: list[Any], name: str) -> Probabilities:
     if all(type(value) is float and 0 <= value <= 1 for value in values):
         column = np.array(values, float).reshape(-1, 1)
         return Probabilities(column, complements(column))
-    subjects = (f"{name} of {component!r}" for component in system.components)
-    return _stacked(system, list(map(each_with_complement, values, subjects)))
+    pairs: dict[int, tuple[Any, Any]] = {}
+    for component, value in zip(system.components, values, strict=True):
+        if id(value) not in pairs:
+            pairs[id(value)] = _both_sides(value, f"{name} of {component!r}")
+    return _stacked(system, [pairs[id(value)] for value in values])
 
 
 def each_with_complement(value: Any, subject: str) -> tuple[Any, Any]:
     """A probability or an array of them, and one minus it."""
+    stated, other = _both_sides(value, subject)
+    return stated, _computed(other)
+
+
+def _computed(side: Any) -> Any:
+    return complements(side.array) if isinstance(side, _OneMinus) else side
+
+
+def _both_sides(value: Any, subject: str) -> tuple[Any, Any]:
     if not isinstance(value, list | tuple | np.ndarray) and np.ndim(value) == 0:
         return with_complement(value, subject)
     try:
@@ -100,7 +167,7 @@ def each_with_complement(value: Any, subject: str) -> tuple[Any, Any]:
     except ValueError:
         raise InputError(f"{subject} is not a regular array of numbers") from None
     if array.dtype == np.float64 and array.ndim and ((array >= 0) & (array <= 1)).all():
-        return array, complements(array)
+        return array, _OneMinus(array)
     pairs = np.array([with_complement(entry, subject) for entry in array.flat]).reshape(*array.shape, 2)
     return pairs[..., 0], pairs[..., 1]
 
@@ -113,26 +180,32 @@ def _stacked(system: System, pairs: list[tuple[Any, Any]]) -> Probabilities:
             shape = np.broadcast_shapes(shape, own) if own else shape
         except ValueError:
             raise InputError(f"{component!r} has scenarios of shape {own}, but others have {shape}") from None
-    p, q = np.empty((2, len(pairs), *shape))
-    for index, pair in enumerate(pairs):
-        p[index], q[index] = pair
-    flat = (len(pairs), math.prod(shape))
-    return Probabilities(p.reshape(flat), q.reshape(flat), shape)
+    if shape:
+        return Probabilities(_Rows([p for p, _ in pairs], shape), _Rows([q for _, q in pairs], shape), shape)
+    return Probabilities(*np.array(pairs, float).reshape(-1, 2).T[:, :, None].copy())
 
 
 def _from_own_attributes(component: Hashable, attributes: Attributes) -> tuple[Any, Any]:
     readings: dict[str, tuple[Any, Any]] = {}
     for key, value in attributes.items():
         if fold(key) in P_NAMES + Q_NAMES and not is_blank(value):
-            pair = each_with_complement(attribute(attributes, key, component), f"{key} of {component!r}")
+            pair = _both_sides(attribute(attributes, key, component), f"{key} of {component!r}")
             readings[key] = pair if fold(key) in P_NAMES else pair[::-1]
     times = {name: attribute(attributes, name, component) for name in ("mttf", "mttr")}
     if all(time is not None for time in times.values()):
         mttf, mttr = read_mttf(times["mttf"], component), as_real(times["mttr"], f"mttr of {component!r}")
         readings["mttf with mttr"] = steady_state(mttf, mttr, component)
+    elif not readings and times["mttr"] is not None:
+        rate = attribute(attributes, "failures_per_year", component)
+        if rate is not None:
+            count = as_real(rate, f"the failures per year of {component!r}")
+            mttr = as_real(times["mttr"], f"mttr of {component!r}")
+            return steady_state(HOURS_PER_YEAR / count if count else math.inf, mttr, component)
     if not readings:
         raise _missing(component, attributes)
-    return _agreed(component, readings)
+    if len(readings) == 1:
+        return readings.popitem()[1]
+    return _agreed(component, {key: (_computed(p), _computed(q)) for key, (p, q) in readings.items()})
 
 
 def _agreed(component: Hashable, readings: dict[str, tuple[Any, Any]]) -> tuple[Any, Any]:

@@ -1,0 +1,65 @@
+"""The options that say which nodes are terminals, which are sources and which can fail."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import networkx as nx
+from typer import Option
+
+from netrel.cli.options import text_option
+from netrel.errors import InputError
+from netrel.systems.attributes import attribute, is_true
+from netrel.systems.network import Network
+
+_SOURCE_ATTRIBUTE = "is_source"
+
+
+@dataclass(frozen=True)
+class Roles:
+    terminals: list[str]
+    sources: list[str]
+    source_attribute: str | None
+    failing: bool | list[str]
+
+    def network(self, graph: nx.Graph, *, is_about_supply: bool, nodes_have_numbers: bool) -> Network:
+        """A question about supply takes a model's own sources. The others do where they need a source."""
+        supply: dict[str, Any] = {}
+        if self.sources:
+            supply = {"source": self.sources[0]} if len(self.sources) == 1 else {"sources": self.sources}
+        elif self.source_attribute is not None:
+            supply = {"sources": self.source_attribute}
+        elif (is_about_supply or graph.is_directed() or len(self.terminals) == 1) and _marks_sources(graph):
+            supply = {"sources": _SOURCE_ATTRIBUTE}
+        return Network(
+            graph, self.terminals or None, failing_nodes=self.failing or nodes_have_numbers, **supply
+        )
+
+
+def _marks_sources(graph: nx.Graph) -> bool:
+    return any(is_true(attribute(own, _SOURCE_ATTRIBUTE, node)) for node, own in graph.nodes(data=True))
+
+
+def read_roles(
+    terminals: Annotated[
+        list[str] | None,
+        text_option(
+            "-t", "--terminal", metavar="NODE", help="A node to keep connected; repeat it. Default: all."
+        ),
+    ] = None,
+    source: Annotated[
+        list[str] | None,
+        text_option(metavar="NODE", help="Where supply starts; repeat it. A directed graph needs one."),
+    ] = None,
+    sources: Annotated[
+        str | None, text_option(metavar="ATTRIBUTE", help="A node attribute that is true for the sources.")
+    ] = None,
+    failing_nodes: Annotated[bool, Option("--failing-nodes", help="Every node can fail too.")] = False,
+    failing_node: Annotated[
+        list[str] | None, text_option(metavar="NODE", help="A node that can fail; repeat it.")
+    ] = None,
+) -> Roles:
+    if source and sources is not None:
+        raise InputError("give --source or --sources, not both")
+    return Roles(
+        terminals or [], list(dict.fromkeys(source or ())), sources, failing_nodes or failing_node or False
+    )
