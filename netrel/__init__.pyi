@@ -2,9 +2,12 @@ from . import cmc as cmc
 from . import factoring as factoring
 from . import plot as plot
 from . import skt as skt
+from .analysis.assess import Assessment as Assessment
+from .analysis.assess import assess as assess
 from .analysis.bounds.association import is_associated as is_associated
 from .analysis.bounds.bounds import Bounds as Bounds
 from .analysis.bounds.bounds import bounds as bounds
+from .analysis.disasters import disaster_shares as disaster_shares
 from .analysis.domination import signed_domination as signed_domination
 from .analysis.importance import importance as importance
 from .analysis.lifetimes.availability import Availability as Availability
@@ -60,6 +63,7 @@ from .systems.base import System as System
 from .systems.composition import k_of as k_of
 from .systems.composition import parallel as parallel
 from .systems.composition import series as series
+from .systems.disaster import Disaster as Disaster
 from .systems.fault_tree import FaultTree as FaultTree
 from .systems.function import StructureFunction as StructureFunction
 from .systems.inputs.joint import JointDistribution as JointDistribution
@@ -67,9 +71,12 @@ from .systems.inputs.laws import exponential as exponential
 from .systems.inputs.laws import weibull as weibull
 from .systems.network import Network as Network
 from .systems.network import Node as Node
+from .systems.risk import Risk as Risk
 from .systems.sets import CutSets as CutSets
 from .systems.sets import PathSets as PathSets
 from .systems.threshold import ConsecutiveKOutOfN as ConsecutiveKOutOfN
 from .systems.threshold import ConsecutiveThreshold as ConsecutiveThreshold
 from .systems.threshold import KOutOfN as KOutOfN
 from .systems.threshold import Threshold as Threshold
+
+__version__: str
