@@ -8,10 +8,11 @@ from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
 from netrel.diagram.diagram import FALSE, TRUE, Diagram, LevelBuilder
 from netrel.reductions.blocks import block_topology, needed_blocks
+from netrel.reductions.risks import independent_parts, isolating_risks, without_risks
 from netrel.reductions.rules import without_useless_arcs
 from netrel.sweep.engine import Engine, Layer, Recording
 from netrel.sweep.solver import path_for, require_room, steps_for
-from netrel.sweep.steps import WORKS, Step, verdicts
+from netrel.sweep.steps import CERTAIN, WORKS, Step, verdicts
 from netrel.sweep.threads import Threads
 from netrel.systems.topology import PERFECT, Topology
 
@@ -20,7 +21,10 @@ _DROPPED = -1
 
 
 class Blocks:
-    """A network's blocks, each with its plan. They are in series, so each one's diagram ends in the next."""
+    """A network's blocks, each with its plan. They are in series, so each one's diagram ends in the next.
+
+    Blocks that share a risk count as one.
+    """
 
     def __init__(self, topology: Topology, budget: Budget) -> None:
         self._connected = topology.connected
@@ -28,10 +32,20 @@ class Blocks:
         blocks, needed = needed_blocks(topology) if self._connected else ([], [False] * topology.node_count)
         is_needed = np.array(needed)
         self._essential = topology.node_variable[is_needed & (topology.node_variable != PERFECT)].tolist()
-        self._essential += [int(topology.link_variable[links[0]]) for _, links in blocks if len(links) == 1]
-        parts = [
-            block_topology(topology, entry, links, is_needed)[0] for entry, links in blocks if len(links) > 1
-        ]
+        bridges = topology.with_links(
+            np.array([links[0] for _, links in blocks if len(links) == 1], np.int64)
+        )
+        self._essential += bridges.link_variable[bridges.link_variable != PERFECT].tolist()
+        fatal_risks = sorted(isolating_risks(topology).union(bridges.risks))
+        self._essential += fatal_risks
+        topology = without_risks(topology, fatal_risks)
+        parts = independent_parts(
+            [
+                block_topology(topology, entry, links, is_needed)[0]
+                for entry, links in blocks
+                if len(links) > 1
+            ]
+        )
         self._plans = [path_for(part, budget) for part in parts]
         self._steps = [steps_for(part, plan, budget) for part, plan in zip(parts, self._plans, strict=True)]
 
@@ -56,7 +70,10 @@ class Blocks:
             nodes = np.where(last_verdicts == WORKS, root, FALSE)
             for step in reversed(steps):
                 budget.check_time()
-                nodes = builder.add_level(step.variable, *np.append(nodes, root)[levels.pop()])
+                children = np.append(nodes, root)[levels.pop()]
+                nodes = (
+                    children[0] if step.variable == CERTAIN else builder.add_level(step.variable, *children)
+                )
             root = int(nodes[0])
         return builder.build(root), horizon
 
@@ -78,8 +95,9 @@ def _levels(
             children = _children(recording.layers.pop(), before)
             if costs is not None:
                 reached = np.full(engine.tables[-1].count, math.inf)
-                np.minimum.at(reached, children[0], cheapest + costs[step.variable])
-                np.minimum.at(reached, children[1], cheapest)
+                np.minimum.at(reached, children[-1], cheapest)
+                if step.variable != CERTAIN:
+                    np.minimum.at(reached, children[0], cheapest + costs[step.variable])
                 keep = reached <= limit
                 cheapest, cheapest_dropped = reached[keep], reached[~keep].min(initial=cheapest_dropped)
                 if not keep.all():
@@ -91,7 +109,7 @@ def _levels(
 
 
 def _children(layer: Layer, state_count: int) -> Ints:
-    children = np.tile(np.arange(state_count, dtype=np.int32), (2, 1))
+    children = np.tile(np.arange(state_count, dtype=np.int32), (len(layer.step.outcomes), 1))
     for chunk in layer.chunks:
         outcomes, states = chunk.children.shape
         children[chunk.first_outcome :, chunk.first_state :][:outcomes, :states] = chunk.children

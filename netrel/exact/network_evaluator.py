@@ -8,7 +8,12 @@ import numpy as np
 from netrel._arrays import Bools, Floats, Ints, slices_of
 from netrel._budget import Budget
 from netrel.reductions.rules import reduce
-from netrel.reductions.shortcuts import arcs_without_opposites, undirected, without_certainties
+from netrel.reductions.shortcuts import (
+    arcs_without_opposites,
+    undirected,
+    with_perfect_links,
+    without_certainties,
+)
 from netrel.reductions.steps import Reduction
 from netrel.sweep.solver import Solver
 from netrel.systems.topology import Topology
@@ -22,16 +27,19 @@ _MOST_BATCH_BYTES = 2**27
 
 
 class NetworkEvaluator:
-    """An `Evaluator` whose rows are the topology's variables, which are 0, 1, 2, ..."""
+    """An `Evaluator` whose rows are the topology's variables: 0, 1, 2, ..., or some below `variable_count`.
 
-    def __init__(self, topology: Topology) -> None:
-        self._topology = topology
+    The topology may have risks. They are variables like any other, here and in the cores.
+    """
+
+    def __init__(self, topology: Topology, variable_count: int | None = None) -> None:
+        self._topology, self._variable_count = topology, variable_count
         self._reduction: Reduction | None = None
         self._paired: dict[bytes, NetworkEvaluator] = {}
         self._simpler: dict[int, tuple[bytes, NetworkEvaluator | None, Ints]] = {}
 
     def reduced(self, budget: Budget) -> Reduction:
-        self._reduction = self._reduction or reduce(self._topology, budget)
+        self._reduction = self._reduction or reduce(self._topology, budget, self._variable_count)
         return self._reduction
 
     @property
@@ -93,6 +101,7 @@ class NetworkEvaluator:
         key = always_up.tobytes() + always_down.tobytes()
         if number not in self._simpler or self._simpler[number][0] != key:
             left = without_certainties(self.reduction.cores[number].renumbered(), always_up, always_down)
+            left = with_perfect_links(left, always_up)
             is_less = len(left.variables) < len(always_up)
             self._simpler[number] = (
                 key,

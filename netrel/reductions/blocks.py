@@ -1,5 +1,7 @@
 """Splitting a network at its cut nodes, and dropping the parts that lead to no terminal."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from netrel._arrays import Bools, Ints
@@ -65,6 +67,7 @@ def block_topology(topology: Topology, entry: int, links: list[int], needed: Boo
     tails, heads = ends.reshape(2, -1)
     node_variable = np.where(needed[nodes], PERFECT, topology.node_variable[nodes])
     source = int(np.searchsorted(nodes, entry))
-    return Topology(
-        tails, heads, part.one_way, part.link_variable, node_variable, needed[nodes], source
-    ), nodes
+    block = replace(
+        part, tails=tails, heads=heads, node_variable=node_variable, is_terminal=needed[nodes], source=source
+    )
+    return block, nodes

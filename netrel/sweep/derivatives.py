@@ -13,7 +13,7 @@ from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
 from netrel._compiled import add_product, bare_kernel
 from netrel.sweep.engine import Chunk, Layer, Recording
-from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS
+from netrel.sweep.steps import BRANCH, FAILS, WORKS
 
 NOISE = 1e-29
 """A difference below this share of its two terms is rounding."""
@@ -41,7 +41,7 @@ def derivatives(recording: Recording, p: Floats, q: Floats, budget: Budget) -> t
         if layer.step.variable == BRANCH:
             waiting.append(given_state)
             given = given_outcome
-        elif layer.step.variable != GUESS:
+        elif layer.step.variable >= 0:
             result[layer.step.variable] = _difference(given_outcome[0], given_outcome[1])
         if layer.step.begins_branch and waiting:
             given = waiting.pop()
@@ -67,9 +67,7 @@ def _forward(
         variable = layer.step.variable
         if layer.step.begins_branch:
             branches.append(ones[:1])
-        outcomes = (
-            branches.pop() if variable == BRANCH else ones if variable == GUESS else by_variable[variable]
-        )
+        outcomes = branches.pop() if variable == BRANCH else ones if variable < 0 else by_variable[variable]
         before, after = branches.pop(), np.zeros((size, 2, p.shape[1]))
         for chunk in _all_chunks(layer, len(before), budget):
             _flow(before[chunk.first_state :], outcomes[chunk.first_outcome :], chunk.children, after)

@@ -12,7 +12,7 @@ from netrel.sweep import partitions
 from netrel.sweep.partitions import CHECK, DECIDE, JOIN, MARK, REMOVE, REQUIRE, REVIVE, Layout, layout_for
 from netrel.sweep.plan import BEGIN, MERGE, Plan
 from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS, Operation, Step, verdicts
-from netrel.systems.topology import PERFECT, Topology
+from netrel.systems.topology import NO_RISKS, PERFECT, Risks, Topology
 
 
 @dataclass(eq=False)
@@ -20,6 +20,14 @@ class PartitionStep(Step):
     previous_layout: Layout
     layout: Layout
     keeps_failed: bool
+
+    def absorb(self, certain: Step) -> bool:
+        assert isinstance(certain, PartitionStep)
+        if self.variable == BRANCH:
+            return False
+        self.outcomes = [program + certain.outcomes[0] for program in self.outcomes]
+        self.layout, self.work = certain.layout, max(self.work, certain.work)
+        return True
 
     def first_key(self) -> Words:
         return partitions.all_apart(self.previous_layout)
@@ -103,7 +111,7 @@ class _Writer:
         for variable in topology.node_variable[topology.is_terminal & (topology.node_variable != PERFECT)]:
             self._add(int(variable), [(DECIDE, FAILS, 0)], [])
         columns = (topology.tails, topology.heads, topology.link_variable)
-        links = list(zip(*(column.tolist() for column in columns), strict=True))
+        links = list(zip(*(column.tolist() for column in columns), topology.risks_by_link, strict=True))
         for item, self._work in zip(plan.items.tolist(), plan.work.tolist(), strict=True):
             budget.check_time()
             if item == BEGIN:
@@ -113,13 +121,13 @@ class _Writer:
             else:
                 self._link(*links[item])
 
-    def _link(self, u: int, v: int, variable: int) -> None:
+    def _link(self, u: int, v: int, variable: int, risks: Risks) -> None:
         branch = self._branches[-1]
         branch.links_done[u] += 1
         branch.links_done[v] += 1
         u, v = (u, v) if u in branch.slot_of else (v, u)
         if u in branch.slot_of and v not in branch.slot_of and self._is_done(u) and not self._is_done(v):
-            self._hand_over(u, v, variable)
+            self._hand_over(u, v, variable, risks)
             return
         arrivals = [node for node in (u, v) if node not in branch.slot_of]
         for node in arrivals:
@@ -128,9 +136,9 @@ class _Writer:
         marks = [operation for node in arrivals for operation in self._see(node)]
         joined = [*marks, (JOIN, branch.slot_of[u], branch.slot_of[v]), *self._check()]
         forgetting = self._forget([u, v])
-        self._add(variable, marks + forgetting, joined + forgetting)
+        self._add(variable, marks + forgetting, joined + forgetting, risks)
 
-    def _hand_over(self, leaving: int, arriving: int, variable: int) -> None:
+    def _hand_over(self, leaving: int, arriving: int, variable: int, risks: Risks) -> None:
         """A node's last link is another's first. The new node takes the slot, so the frontier stays as
         narrow, and if the link works the state usually stays as it is."""
         branch = self._branches[-1]
@@ -139,7 +147,7 @@ class _Writer:
         marks = self._see(arriving)
         inherited = [(REVIVE, slot, 0)] if self._node_variable[leaving] != PERFECT else []
         inherited += marks + self._check() if marks else []
-        self._add(variable, [(REMOVE, slot, 0), (REVIVE, slot, 0), *marks], inherited)
+        self._add(variable, [(REMOVE, slot, 0), (REVIVE, slot, 0), *marks], inherited, risks)
         self._decide_node(arriving)
 
     def _merge(self, finished: _Branch) -> None:
@@ -183,8 +191,10 @@ class _Writer:
             operations += [(REMOVE, slot, 0), (REVIVE, slot, 0)]
         return operations
 
-    def _add(self, variable: int, if_failed: list[Operation], if_working: list[Operation]) -> None:
-        self.steps.append(PartitionStep(variable, (if_failed, if_working), *self._context()))
+    def _add(
+        self, variable: int, if_failed: list[Operation], if_working: list[Operation], risks: Risks = NO_RISKS
+    ) -> None:
+        self.steps.append(PartitionStep(variable, (if_failed, if_working), *self._context(), risks=risks))
 
     def _context(self) -> tuple[bool, float, Layout, Layout, bool]:
         branch = self._branches[-1]

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel._arrays import Floats, Ints
-from netrel.systems.topology import Topology
+from netrel.systems.topology import PERFECT, Topology
 
 BEGIN = -1
 """Put the current branch aside and start another."""
 MERGE = -2
 """Merge the current branch into the one that was put aside last."""
 
+RISK_GROWTH = 1.8
+"""States for each risk that has a bit. Where it has struck, fewer links work and make fewer states."""
 _WIDEST_PREDICTION = 300
 
 
@@ -46,7 +48,7 @@ def predicted_states(topology: Topology) -> Floats:
     terminal_count = int(topology.is_terminal.sum())
     if terminal_count < topology.node_count:
         states *= np.minimum(1.4**widths, (1 + widths / 3) ** min(terminal_count - 1, 8))
-    failing_share = len(topology.variables) - topology.link_count
+    failing_share = np.count_nonzero(topology.node_variable != PERFECT)
     return states * (1 + 0.3 * failing_share / topology.node_count) ** widths
 
 
@@ -69,4 +71,19 @@ def path_plan(topology: Topology, links: Ints, states: Floats) -> Plan:
         np.minimum.at(first, ends, times)
         np.maximum.at(last, ends, times)
     widths = np.cumsum(np.bincount(first, minlength=len(links)) - np.bincount(last, minlength=len(links)))
-    return Plan(links, states[widths], float(states[widths.max()]))
+    sizes = states[widths] * risk_factors(topology, links)
+    return Plan(links, sizes, float(sizes.max()))
+
+
+def risk_factors(topology: Topology, links: Ints) -> Floats | float:
+    """How many times as many states the risks make at each link of a path."""
+    if not topology.link_risks:
+        return 1.0
+    first: dict[int, int] = {}
+    last: dict[int, int] = {}
+    for time, link in enumerate(links.tolist()):
+        for risk in topology.link_risks[link]:
+            first.setdefault(risk, time)
+            last[risk] = time + 1
+    opened, closed = (np.bincount(list(times.values()), minlength=len(links) + 1) for times in (first, last))
+    return RISK_GROWTH ** np.minimum(np.cumsum(opened - closed)[:-1], _WIDEST_PREDICTION)

@@ -80,6 +80,8 @@ def best_node_order(
         budget.check_time()
         cost, order = search(graph, starts, beam_width, states)
         spent += effort
+        if topology.link_risks:
+            cost = path_plan(topology, links_in_order(topology, order), states).total_work
         if cost < best_cost:
             best_cost, best_order = cost, order
     return best_order

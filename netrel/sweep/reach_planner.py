@@ -14,7 +14,7 @@ import numpy as np
 from netrel._arrays import Ints
 from netrel._budget import Budget
 from netrel.sweep.path_search import Adjacency, search
-from netrel.sweep.plan import Plan, links_in_order, predicted_states
+from netrel.sweep.plan import Plan, links_in_order, predicted_states, risk_factors
 from netrel.sweep.planner import best_node_order
 from netrel.sweep.reach_steps import arcs_by_link
 from netrel.systems.topology import Topology
@@ -25,7 +25,7 @@ _GOOD_ENOUGH = 3e4
 """Work for each link at which pricing another order costs more than it can save."""
 _INDEPENDENCE = 0.9
 """The sets of one state constrain each other, so their bits count for less than they add up to."""
-_MOST_BITS = 900
+_MOST_BITS = 600
 
 
 def best_directed_path(topology: Topology, budget: Budget) -> Plan:
@@ -87,5 +87,5 @@ def _priced(topology: Topology, links: Ints, budget: Budget) -> Plan:
                 del reached_by[tail]
         choices = sum(math.log2(1 + len(members) - (node in members)) for node, members in reached_by.items())
         bits.append(_INDEPENDENCE * (choices + len(demanded - open_terminals)))
-    states = np.exp2(np.minimum(bits, _MOST_BITS))
+    states = np.exp2(np.minimum(bits, _MOST_BITS)) * risk_factors(topology, links)
     return Plan(links, _WORK_PER_STATE * states, float(states.max()))

@@ -12,7 +12,7 @@ from netrel.sweep import reach
 from netrel.sweep.plan import Plan
 from netrel.sweep.reach import ARC, CLOSE_IN, CLOSE_OUT, CONCLUDE, DEMAND, FAIL, OPEN
 from netrel.sweep.steps import Operation, Step
-from netrel.systems.topology import PERFECT, Topology
+from netrel.systems.topology import NO_RISKS, PERFECT, Topology
 
 
 @dataclass(eq=False)
@@ -74,6 +74,7 @@ class _Writer:
             budget.check_time()
             if arcs[link]:
                 self._link(arcs[link], int(topology.link_variable[link]), work)
+                self.steps[-1].risks = topology.link_risks[link] if topology.link_risks else NO_RISKS
         for step in self.steps:
             step.slots = self._width
 

@@ -14,7 +14,8 @@ from netrel.sweep.plan import Plan
 from netrel.sweep.planner import best_path, best_plan, is_worth_a_tree
 from netrel.sweep.reach_planner import best_directed_path
 from netrel.sweep.reach_steps import reach_steps
-from netrel.sweep.steps import Step
+from netrel.sweep.risks import with_risk_bits
+from netrel.sweep.steps import Step, with_fewer_steps
 from netrel.sweep.weights import CompensatedWeights, Weights
 from netrel.systems.topology import Topology
 
@@ -33,7 +34,8 @@ def path_for(topology: Topology, budget: Budget) -> Plan:
 
 
 def steps_for(topology: Topology, plan: Plan, budget: Budget | None = None) -> list[Step]:
-    return (reach_steps if topology.directed else partition_steps)(topology, plan, budget or Budget())
+    steps = (reach_steps if topology.directed else partition_steps)(topology, plan, budget or Budget())
+    return with_risk_bits(with_fewer_steps(steps))
 
 
 def require_room(plan: Plan, budget: Budget) -> None:

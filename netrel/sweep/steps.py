@@ -7,23 +7,27 @@ each state to another. An encoding defines the operations; operation 0 does noth
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from netrel._arrays import Ints, Words
+from netrel.systems.topology import NO_RISKS, PERFECT, Risks
 
 UNDECIDED, FAILS, WORKS = 0, 1, 2
 IMPOSSIBLE = 3
-"""Two branches of a tree made opposite guesses about a node. Such a pair leads to no state."""
+"""Two branches of a tree made opposite guesses about a node or a risk. Such a pair leads to no state."""
 VERDICT_SHIFT = 62
 
-GUESS = -1
-"""In place of a variable: both outcomes of a node whose probability another branch accounts for."""
+CERTAIN = PERFECT
+"""In place of a variable: the only outcome of a link that cannot fail by itself."""
+GUESS = -3
+"""In place of a variable: both outcomes of a node or a risk whose probability another branch accounts for."""
 BRANCH = -2
 """In place of a variable: the outcomes are the states of the branch that has just been swept."""
 
 Operation = tuple[int, int, int]
+NOTHING: Operation = (0, 0, 0)
 
 
 @dataclass(eq=False)
@@ -35,6 +39,8 @@ class Step(ABC):
     begins_branch: bool
     work: float
     """The plan's prediction, for showing progress."""
+    risks: Risks = field(default=NO_RISKS, kw_only=True)
+    """Those of the link. The step itself ignores them, until `risks.with_risk_bits` has wrapped it."""
 
     @property
     def idle_outcome(self) -> int | None:
@@ -48,7 +54,11 @@ class Step(ABC):
         idle = self.idle_outcome
         programs = [program for outcome, program in enumerate(self.outcomes) if outcome != idle]
         length = max(1, *map(len, programs))
-        return np.array([program + [(0, 0, 0)] * (length - len(program)) for program in programs], np.int32)
+        return np.array([program + [NOTHING] * (length - len(program)) for program in programs], np.int32)
+
+    def absorb(self, certain: "Step") -> bool:
+        """End every outcome with the next step's only one, if the encoding can."""
+        return False
 
     @abstractmethod
     def first_key(self) -> Words:
@@ -61,6 +71,18 @@ class Step(ABC):
     @abstractmethod
     def expand(self, keys: Words, start: int, stop: int, moves: Ints) -> Words:
         """The keys that each move makes of the states from `start` to `stop`, move after move."""
+
+
+def with_fewer_steps(steps: Sequence[Step]) -> list[Step]:
+    """Let each perfect link be part of the step before it, so that a node and its links take one step."""
+    result: list[Step] = []
+    for step in steps:
+        if step.variable == CERTAIN and not step.risks:
+            step.outcomes = [step.outcomes[1] or [NOTHING]]
+            if not step.begins_branch and result[-1].absorb(step):
+                continue
+        result.append(step)
+    return result
 
 
 def verdicts(keys: Words) -> Ints:

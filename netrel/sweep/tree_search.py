@@ -9,6 +9,7 @@ With m links, tree entries 0 to m - 1 are the leaves, the rest are forks, and th
 
 import heapq
 import math
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,13 +18,14 @@ from numpy import uint64
 from netrel._arrays import Floats, Ints, Words
 from netrel._budget import Budget
 from netrel._compiled import bare_kernel, helper, popcount
-from netrel.sweep.plan import BEGIN, MERGE, Plan
+from netrel.sweep.plan import BEGIN, MERGE, RISK_GROWTH, Plan
 from netrel.systems.topology import Topology
 
 _PAIR_WORK = 1.5
 """Merging two states, in the work of taking one through a link."""
 _ROTATIONS_AT_ONCE = 2**20
 _WIDEST_ELIMINATION = 48
+_MOST_RISKS = 100
 
 
 @dataclass
@@ -35,13 +37,21 @@ class Tree:
     link_counts: Ints
     states: Floats
     """Predicted for each entry; 1 for a leaf, since its idle outcome costs nothing."""
+    node_words: int
+    """The later words of a boundary are for the risks."""
 
     @property
     def leaf_count(self) -> int:
         return (len(self.children) + 1) // 2
 
     def copy(self) -> "Tree":
-        return Tree(self.children.copy(), self.boundaries.copy(), self.link_counts.copy(), self.states.copy())
+        return Tree(
+            self.children.copy(),
+            self.boundaries.copy(),
+            self.link_counts.copy(),
+            self.states.copy(),
+            self.node_words,
+        )
 
     def fork_work(self) -> Floats:
         left, right = self.states[self.children[self.leaf_count :]].T
@@ -79,12 +89,12 @@ def elimination_tree(
     order = _least_fill_order(topology, rng, budget)
     if order is None:
         return None
-    ends = list(zip(topology.tails.tolist(), topology.heads.tolist(), strict=True))
+    ends = _ends(topology)
     forks = _Forks(topology, ends)
-    position = np.argsort(order).tolist()
+    position = {node: place for place, node in enumerate(order)}
     waiting: list[list[int]] = [[] for _ in order]
-    for link, (tail, head) in enumerate(ends):
-        waiting[min(position[tail], position[head])].append(link)
+    for link, nodes in enumerate(ends):
+        waiting[min(position[node] for node in nodes)].append(link)
     for subtrees in filter(None, waiting):
         subtrees.sort(key=lambda entry: -len(forks.links_at[entry]))
         joined = subtrees[0]
@@ -96,20 +106,31 @@ def elimination_tree(
 
 
 def path_tree(topology: Topology, links: Ints, states: Floats) -> Tree:
-    forks = _Forks(topology, list(zip(topology.tails.tolist(), topology.heads.tolist(), strict=True)))
+    forks = _Forks(topology, _ends(topology))
     joined, *others = links.tolist()
     for link in others:
         joined = forks.join(joined, link)
     return forks.as_tree(states)
 
 
+def _ends(topology: Topology) -> list[tuple[int, ...]]:
+    """For each link, its nodes and then its risks, whose numbers start in a word of their own."""
+    number = {risk: k for k, risk in enumerate(topology.risks, 64 * _node_words(topology))}
+    links = zip(topology.tails.tolist(), topology.heads.tolist(), topology.risks_by_link, strict=True)
+    return [(tail, head, *(number[risk] for risk in sorted(risks))) for tail, head, risks in links]
+
+
+def _node_words(topology: Topology) -> int:
+    return topology.node_count // 64 + 1
+
+
 class _Forks:
-    def __init__(self, topology: Topology, ends: list[tuple[int, int]]) -> None:
-        self._degree = np.bincount(np.ravel(ends)).tolist()
-        self._words = topology.node_count // 64 + 1
+    def __init__(self, topology: Topology, ends: list[tuple[int, ...]]) -> None:
+        self._degree = Counter(node for nodes in ends for node in nodes)
+        self._node_words, self._words = _node_words(topology), max(self._degree) // 64 + 1
         self._children = [(0, 0)] * len(ends)
         self._link_counts = [1] * len(ends)
-        self.links_at = [{tail: 1, head: 1} for tail, head in ends]
+        self.links_at = [dict.fromkeys(nodes, 1) for nodes in ends]
         """For each entry and each node of its boundary, how many of the node's links it holds."""
 
     def join(self, a: int, b: int) -> int:
@@ -125,18 +146,22 @@ class _Forks:
         masks = (sum(1 << node for node in boundary) for boundary in self.links_at)
         packed = bytearray().join(mask.to_bytes(8 * self._words, "little") for mask in masks)
         link_counts = np.array(self._link_counts)
-        by_width = states[[len(boundary) for boundary in self.links_at]] + 1
-        sizes = np.where(link_counts > 1, np.minimum(by_width, np.exp2(np.minimum(link_counts, 1000))), 1.0)
         boundaries = np.frombuffer(packed, uint64).reshape(-1, self._words)
-        return Tree(np.array(self._children), boundaries, link_counts, sizes)
+        widths, risks = (
+            part.sum(axis=1, dtype=int)
+            for part in np.hsplit(np.bitwise_count(boundaries), [self._node_words])
+        )
+        sizes = np.minimum(states[widths] + 1, np.exp2(np.minimum(link_counts, 1000)))
+        sizes = np.where(link_counts > 1, sizes * RISK_GROWTH ** np.minimum(risks, _MOST_RISKS), 1.0)
+        return Tree(np.array(self._children), boundaries, link_counts, sizes, self._node_words)
 
 
 def _least_fill_order(topology: Topology, rng: np.random.Generator, budget: Budget) -> list[int] | None:
-    neighbours: list[set[int]] = [set() for _ in range(topology.node_count)]
-    for tail, head in zip(topology.tails.tolist(), topology.heads.tolist(), strict=True):
-        neighbours[tail].add(head)
-        neighbours[head].add(tail)
-    tie_breaks = rng.random(topology.node_count).tolist()
+    neighbours: dict[int, set[int]] = defaultdict(set)
+    for nodes in _ends(topology):
+        for node in nodes:
+            neighbours[node].update(other for other in nodes if other != node)
+    tie_breaks = rng.random(max(neighbours) + 1).tolist()
 
     def score(node: int) -> float:
         around = neighbours[node]
@@ -144,10 +169,10 @@ def _least_fill_order(topology: Topology, rng: np.random.Generator, budget: Budg
             return math.inf
         return sum(len(around - neighbours[other]) - 1 for other in around) / 2 + tie_breaks[node]
 
-    scores = [score(node) for node in range(topology.node_count)]
-    queue = sorted((value, node) for node, value in enumerate(scores))
+    scores = {node: score(node) for node in neighbours}
+    queue = sorted((value, node) for node, value in scores.items())
     order: dict[int, None] = {}
-    while len(order) < topology.node_count:
+    while len(order) < len(neighbours):
         budget.check_time()
         value, node = heapq.heappop(queue)
         if node in order or value != scores[node]:
@@ -178,7 +203,17 @@ def annealed(
     for part in np.array_split(heats, 1 + rotations * (1 + len(scratch) // 16) // _ROTATIONS_AT_ONCE):
         budget.check_time()
         seed = int(rng.integers(2**62))
-        _anneal(tree.children, tree.boundaries, tree.link_counts, tree.states, states, part, seed, scratch)
+        _anneal(
+            tree.children,
+            tree.boundaries,
+            tree.link_counts,
+            tree.states,
+            states,
+            part,
+            seed,
+            scratch,
+            tree.node_words,
+        )
     return tree
 
 
@@ -192,6 +227,7 @@ def _anneal(
     heats: Floats,
     seed: int,
     boundary: Words,
+    node_words: int,
 ) -> None:
     """A rotation turns top = (inner = (stays, rises), sinks) into top = (inner = (stays, sinks), rises)."""
     leaf_count, random = (len(children) + 1) // 2, uint64(seed)
@@ -204,13 +240,16 @@ def _anneal(
             if inner < leaf_count:
                 continue
             stays, rises = children[inner, inner_side], children[inner, 1 - inner_side]
-            width = 0
+            width = risks = 0
             for word in range(len(boundary)):
                 inside = boundaries[stays, word] | boundaries[sinks, word]
                 boundary[word] = inside & (boundaries[rises, word] | boundaries[top, word])
-                width += popcount(boundary[word])
+                width += popcount(boundary[word]) if word < node_words else 0
+                risks += popcount(boundary[word]) if word >= node_words else 0
             links = link_counts[stays] + link_counts[sinks]
             size = min(states[width] + 1, float(1 << links)) if links < 62 else states[width] + 1
+            for _ in range(min(risks, _MOST_RISKS)):
+                size *= RISK_GROWTH
             before = _work(sizes[stays], sizes[rises]) + _work(sizes[inner], sizes[sinks])
             after = _work(sizes[stays], sizes[sinks]) + _work(size, sizes[rises])
             chance = np.int64((random >> uint64(30)) & uint64(2**32 - 1)) / 2.0**32

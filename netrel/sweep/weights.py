@@ -6,7 +6,7 @@ from netrel._arrays import Floats, Ints
 from netrel._compiled import add_product, bare_kernel
 from netrel.sweep import memory
 from netrel.sweep.engine import Chunk
-from netrel.sweep.steps import BRANCH, FAILS, GUESS, WORKS, Step
+from netrel.sweep.steps import BRANCH, CERTAIN, FAILS, GUESS, WORKS, Step
 
 
 class Weights:
@@ -38,7 +38,7 @@ class Weights:
         if step.variable == BRANCH:
             self._outcomes = self.current
             self.current = self._waiting.pop()
-        elif step.variable == GUESS:
+        elif step.variable in (GUESS, CERTAIN):
             self._outcomes = self._one.repeat(2, axis=0)
         else:
             self._outcomes = self._outcomes_by_variable[step.variable]
