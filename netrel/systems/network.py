@@ -215,6 +215,7 @@ class Network(System):
 
     @property
     def _topology(self) -> Topology:
+        """For calling an engine by hand, as tests and benchmarks do. It refuses all but a plain network."""
         return plain_topology(self, "this analysis")
 
     def _sources_named(self, sources: str | Iterable[Hashable] | None) -> tuple[Hashable, ...]:
