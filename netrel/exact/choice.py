@@ -10,6 +10,7 @@ from netrel.diagram.passes import DiagramEvaluator
 from netrel.exact.convolution import convolution_length, convolve
 from netrel.exact.evaluator import Dual, Evaluator
 from netrel.exact.network_evaluator import NetworkEvaluator
+from netrel.reductions.risks import network_with_risks
 from netrel.reductions.steps import in_series, products_of_others
 from netrel.systems.formula import Formula, Gate, Kind
 
@@ -28,6 +29,12 @@ def choose(formula: Formula) -> tuple[str, Evaluator]:
     return next((engine.name, found) for engine in ENGINES if (found := engine.evaluator(formula)))
 
 
+def choose_for_whole(formula: Formula) -> tuple[str, Evaluator] | None:
+    """Likewise, if an engine takes a network as it stands: its own reductions then beat modules."""
+    chosen = choose(formula) if formula.gates[-1].kind is Kind.NETWORK else None
+    return None if chosen is None or isinstance(chosen[1], _LazyDiagram) else chosen
+
+
 def _only_gate(formula: Formula) -> Gate | None:
     """The formula's gate, if there is one and it reads each component once, in order."""
     gate = formula.gates[-1]
@@ -35,10 +42,16 @@ def _only_gate(formula: Formula) -> Gate | None:
 
 
 def _network(formula: Formula) -> Evaluator | None:
-    gate = _only_gate(formula)
-    if gate is None or gate.kind is not Kind.NETWORK or gate.topology is None:
+    """A network, with or without risks, or its dual."""
+    gate = formula.gates[-1]
+    if gate.kind is not Kind.NETWORK:
         return None
-    return Dual(NetworkEvaluator(gate.topology)) if gate.dual else NetworkEvaluator(gate.topology)
+    original = formula.dual() if gate.dual else formula
+    topology = original.network or network_with_risks(original)
+    if topology is None:
+        return None
+    evaluator = NetworkEvaluator(topology, formula.component_count)
+    return Dual(evaluator) if gate.dual else evaluator
 
 
 def _series_or_parallel(formula: Formula) -> Evaluator | None:

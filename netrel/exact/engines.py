@@ -4,7 +4,7 @@ from netrel._budget import Budget
 from netrel.diagram.build import formula_diagram
 from netrel.diagram.diagram import Diagram
 from netrel.diagram.family import Family, minimal_sets
-from netrel.exact.choice import choose
+from netrel.exact.choice import choose_for_whole
 from netrel.exact.evaluator import Evaluator
 from netrel.exact.formula_evaluator import FormulaEvaluator
 from netrel.systems.base import System, require_system
@@ -12,14 +12,14 @@ from netrel.systems.formula import Formula
 
 
 def evaluator_for(system: System) -> Evaluator:
-    return _chosen(system)[1] if _is_one_module(system) else formula_evaluator(system)
+    whole = _chosen_for_whole(system)
+    return whole[1] if whole else formula_evaluator(system)
 
 
 def engine_name(system: System) -> str:
     """The engine behind `evaluator_for`; where the modules get several, the one that does the hard part."""
-    if _is_one_module(system):
-        return _chosen(system)[0]
-    names = formula_evaluator(system).engine_names
+    whole = _chosen_for_whole(system)
+    names = {whole[0]} if whole else formula_evaluator(system).engine_names
     return min(names, key=lambda name: (name == "convolution", name == "diagram", name))
 
 
@@ -29,19 +29,12 @@ def formula_without_arcs(system: System) -> Formula | None:
     return None if model is None else system._cached("two-way", model.two_way_formula)
 
 
-def _is_one_module(system: System) -> bool:
-    """A plain network is, and so it is spared the search for modules."""
-    return system._formula.network is not None and formula_without_arcs(system) is None
-
-
-def _chosen(system: System) -> tuple[str, Evaluator]:
-    return system._cached("engine", lambda: choose(system._formula))
+def _chosen_for_whole(system: System) -> tuple[str, Evaluator] | None:
+    return system._cached("engine", lambda: choose_for_whole(formula_without_arcs(system) or system._formula))
 
 
 def formula_evaluator(system: System) -> FormulaEvaluator:
-    return system._cached(
-        "modules", lambda: FormulaEvaluator(formula_without_arcs(system) or system._formula)
-    )
+    return system._cached("modules", lambda: FormulaEvaluator(system._formula))
 
 
 def diagram_of(system: System, budget: Budget) -> Diagram:

@@ -74,7 +74,7 @@ def _enumeration(system: System, p: Floats, q: Floats, budget: Budget) -> Values
 
 def _factoring(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
     topology = system._formula.network
-    if formula := formula_without_arcs(system):
+    if topology is not None and (formula := formula_without_arcs(system)):
         topology, rows = formula.gates[-1].topology, list(formula.gates[-1].inputs)
         p, q = (side[rows] for side in signal_values(formula, p, q))
     if topology is not None:

@@ -26,6 +26,10 @@ class SupplyModel:
 
     def formula(self) -> Formula:
         """One network gate. A link or node that has risks enters it through an and-gate with them."""
+        return self._formula_of(self.with_one_source())
+
+    def _formula_of(self, topology: Topology) -> Formula:
+        """Any variables that the topology has beyond those of the links and nodes always work."""
         inputs = list(range(len(self.topology.variables)))
         builder = FormulaBuilder(len(inputs) + len(self.risks))
         needs: dict[int, list[int]] = {}
@@ -34,7 +38,9 @@ class SupplyModel:
                 needs.setdefault(member, [member]).append(risk)
         for member, signals in sorted(needs.items()):
             inputs[member] = builder.add(at_least(len(signals), signals))
-        builder.add(Gate(Kind.NETWORK, tuple(inputs), topology=self.with_one_source()))
+        if extra := len(topology.variables) - len(inputs):
+            inputs += [builder.add(constant(True))] * extra
+        builder.add(Gate(Kind.NETWORK, tuple(inputs), topology=topology))
         return builder.build()
 
     def with_one_source(self) -> Topology:
@@ -65,20 +71,18 @@ class SupplyModel:
         return _feeding(outward, failing, merged.node_variable[failing], one_way=True)
 
     def two_way_formula(self) -> Formula | None:
-        """For an undirected network without risks, to which `formula` gives arcs: the same rule without arcs.
+        """For an undirected network to which `formula` gives arcs: the same rule without arcs.
 
         Links that always work join the merged source to the sources that can fail. They need a constant gate,
         which hides the network from most engines; but the sweep is several times faster without arcs.
         """
-        if self.risks or self.topology.directed:
+        if self.topology.directed:
             return None
         merged, failing = self._with_perfect_sources_merged()
         if not len(failing):
             return None
-        count = len(merged.variables)
-        topology = _feeding(merged, failing, count + np.arange(len(failing)), one_way=False)
-        inputs = (*range(count), *[count] * len(failing))
-        return Formula(count, (constant(True), Gate(Kind.NETWORK, inputs, topology=topology)))
+        variables = len(merged.variables) + np.arange(len(failing))
+        return self._formula_of(_feeding(merged, failing, variables, one_way=False))
 
     def _with_perfect_sources_merged(self) -> tuple[Topology, Ints]:
         """The topology, and the sources that can fail and are still to be joined to its source."""

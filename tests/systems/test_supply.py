@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import netrel
 from netrel import Network, Node, Risk
+from netrel.exact.engines import evaluator_for
 from netrel.systems.inputs.demand import per_terminal
 from netrel.systems.supply import supply_model
 from tests import brute_force
@@ -127,3 +128,12 @@ def test_demand_at_a_failing_source_is_not_dropped_in_silence():
 def test_bad_input_is_named(call, message):
     with pytest.raises(netrel.InputError, match=message):
         call()
+
+
+def test_risks_and_failing_sources_stay_on_the_undirected_sweep():
+    graph = nx.grid_2d_graph(4, 4)
+    ducts = [Risk(node, list(graph.edges(node))[:2]) for node in graph]
+    network = Network(graph, sources=[(0, 0), (3, 3)], failing_nodes=[(0, 0), (3, 3)], risks=ducts)
+    assert not evaluator_for(network)._topology.directed
+    for system in (network, network.dual(), netrel.series(network, "control")):
+        assert netrel.assess(system, 0.9).method == "sweep"
