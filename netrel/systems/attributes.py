@@ -22,6 +22,8 @@ def own_copies(rows: Iterable[Attributes]) -> list[dict[Any, Any]]:
     memo: dict[int, Any] = {}
 
     def copied(value: Any) -> Any:
+        if type(value) in _PLAIN or (type(value) is tuple and _PLAIN.issuperset(map(type, value))):
+            return value
         is_container = isinstance(value, tuple) or hasattr(value, "__setitem__") or hasattr(value, "add")
         return deepcopy(value, memo) if is_container and not isinstance(value, memoryview) else value
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from netrel._collector import collector_paused
 from netrel.errors import InputError
 
 
@@ -36,6 +37,7 @@ class Link(NamedTuple):
 class LinkNames:
     """Finds a link by any spelling of its ends, or by its `name` attribute."""
 
+    @collector_paused()
     def __init__(self, networks: Sequence[dict[Link, Hashable | None]]) -> None:
         """Each network is given as its links, with their `name` attributes."""
         first_names = _shared_links(networks) if len(networks) > 1 else {}

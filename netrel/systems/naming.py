@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
+from netrel._collector import collector_paused
 from netrel.systems.base import System
 from netrel.systems.network import Node
 from netrel.systems.risk import Risk
@@ -15,6 +16,7 @@ class Namer:
     A link goes by its ends, after its `name` attribute if no other link has the same.
     """
 
+    @collector_paused()
     def __init__(self, system: System | None) -> None:
         self._network = system._networks[0] if system and len(system._networks) == 1 else None
         links = self._network._named_links if self._network else {}
@@ -40,7 +42,9 @@ class Namer:
             return f"node {self.node(component.name)}"
         if isinstance(component, Risk):
             return f"risk {component.name}"
-        link: Any = self._network._first_spelling(component) if self._network else component
+        link = component
+        if link not in self._one_way and self._network:
+            link = self._network._first_spelling(component)
         if link not in self._one_way:
             return str(link)
         arrow = "→" if self._one_way[link] else "–"

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from netrel._arrays import Bools, Ints
 from netrel._collector import collector_paused
 from netrel.errors import InputError
-from netrel.systems.attributes import Attributes, as_flag, attribute, own_copies
+from netrel.systems.attributes import Attributes, as_flag, attribute, is_blank, own_copies
 from netrel.systems.base import System, as_names, near_matches
 from netrel.systems.formula import Formula, constant
 from netrel.systems.links import Link
@@ -357,17 +357,12 @@ class Network(System):
     def _named_links(self) -> dict[Link, Hashable | None]:
         """Each link with its `name` attribute, if that could name anything."""
         rows: Any = zip(self._components, self._drawn.one_way.tolist(), self._attributes, strict=False)
-        names = {Link(link, one_way): _name_of(link, own) for link, one_way, own in rows}
-        return {
-            link: name if isinstance(name, str | int | np.integer) else None for link, name in names.items()
-        }
+        return {Link(link, one_way): _name_of(own) for link, one_way, own in rows}
 
 
-def _name_of(link: Hashable, attributes: Attributes) -> Any:
-    try:
-        return attribute(attributes, "name", link)
-    except InputError:  # It has both a "Name" and a "NAME".
-        return None
+def _name_of(attributes: Attributes) -> Hashable | None:
+    name = attributes.get("name", attributes.get("Name", attributes.get("NAME")))
+    return name if isinstance(name, str | int | np.integer) and not is_blank(name) else None
 
 
 def _check_graph(graph: object, source: object, sources: object) -> None:
