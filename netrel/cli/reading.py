@@ -23,7 +23,10 @@ class Model:
 
 def read_model(
     file: Annotated[
-        Path, Argument(metavar="FILE", help="A graph: GraphML, GML, GEXF, JSON, CSV, xlsx or an edge list.")
+        Path,
+        Argument(
+            metavar="FILE", help="A table of links, a graph file, or a model such as EPANET or MATPOWER."
+        ),
     ],
     format: Annotated[str | None, text_option("--format", metavar="NAME", help="The file's format.")] = None,
     directed: Annotated[
@@ -45,7 +48,17 @@ def read_model(
     encoding: Annotated[
         str | None, text_option(metavar="NAME", help="The file's encoding, such as cp1252.")
     ] = None,
-    sheet: Annotated[str | None, text_option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    sheet: Annotated[
+        list[str] | None,
+        text_option(metavar="NAME", help="The sheet of a workbook; repeat it to join several."),
+    ] = None,
+    moment: Annotated[
+        str | None, text_option(metavar="TIME", help="The time at which to take a GEXF graph.")
+    ] = None,
+    out_of_service: Annotated[
+        str | None,
+        text_option(metavar="drop|keep", help="What the file marks so. Default: drop, with a warning."),
+    ] = None,
 ) -> Model:
     with warnings.catch_warnings(record=True) as caught:
         graph = read_graph(
@@ -58,7 +71,9 @@ def read_model(
             delimiter=delimiter,
             decimal=decimal,
             encoding=encoding,
-            sheet=sheet,
+            sheet=sheet[0] if sheet and len(sheet) == 1 else sheet or None,
+            moment=moment,
+            out_of_service=out_of_service,
         )
     messages = tuple(dict.fromkeys(str(warning.message) for warning in caught))
     for message in messages:

@@ -1,7 +1,8 @@
 """Times to failure from what files hold: the length of each link, or the places of its ends."""
 
 import math
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import networkx as nx
@@ -11,8 +12,9 @@ from netrel.systems.coordinates import Point, geographic_positions, great_circle
 from netrel.systems.inputs.numbers import as_real
 from netrel.systems.inputs.per_component import attribute, fold, is_blank, listed_attributes
 from netrel.systems.inputs.probabilities import P_NAMES, Q_NAMES
-from netrel.systems.inputs.repair import HOURS_PER_YEAR
+from netrel.systems.inputs.units import HOURS_PER_YEAR, hours_per_unit, yearly_per_unit
 
+_EQUIPMENT = ("pump", "valve", "transformer", "switch", "impedance", "dcline")
 _Links = dict[tuple[Any, ...], dict[Any, Any]]
 
 
@@ -33,6 +35,17 @@ def with_failure_rates(
         The attribute that holds the length of a link. By default it is ``length`` in any letter case or,
         if no link has that, the great circle between the ends in kilometres. A link of length 0 never fails.
 
+    Returns
+    -------
+    networkx.Graph
+        A graph of the same class. A model's pumps, valves, transformers and switches have no length, so they
+        keep the rates that they have; those without any never fail, which gets a warning.
+
+    Raises
+    ------
+    InputError
+        If a link lacks its rate, its repair time or its length, or one of them is negative.
+
     Examples
     --------
     >>> graph = nx.Graph([("a", "b", {"Length": 50})])
@@ -45,8 +58,9 @@ def with_failure_rates(
     default = graph.graph.get("edge_default", {})
     rows = result.edges(keys=True, data=True) if result.is_multigraph() else result.edges(data=True)
     links = {row[:-1]: {**default, **row[-1]} for row in rows}
-    rates = _of_each_link(links, failures_per_length_year, "failures_per_length_year")
-    repair_times = _of_each_link(links, mttr, "mttr")
+    equipment = _take_equipment(links, length)
+    rates = _of_each_link(links, failures_per_length_year, "failures_per_length_year", yearly_per_unit)
+    repair_times = _of_each_link(links, mttr, "mttr", hours_per_unit)
     if length is not None and not isinstance(length, str):
         raise InputError(f"length is the name of an attribute, not {length!r}")
     if length is None and all(attribute(own, "length", link) is None for link, own in links.items()):
@@ -65,20 +79,54 @@ def with_failure_rates(
             del own[key]
         own.update(times[link])
     _warn_of_earlier_values(links, times)
+    _complete_equipment(result, equipment, mttr)
     return result
 
 
-def _of_each_link(links: _Links, given: float | str, what: str) -> list[float]:
+def _take_equipment(links: _Links, length: str | None) -> _Links:
+    """Remove the links that stand in one place, to which a rate by length does not apply."""
+    names = [
+        link
+        for link, own in links.items()
+        if str(own.get("kind")) in _EQUIPMENT and attribute(own, str(length or "length"), link) == 0
+    ]
+    return {link: links.pop(link) for link in names}
+
+
+def _complete_equipment(graph: nx.Graph, equipment: _Links, mttr: float | str) -> None:
+    perfect = []
+    for link, own in equipment.items():
+        stated = {fold(key) for key, value in own.items() if not is_blank(value)}
+        if stated.intersection(P_NAMES + Q_NAMES):
+            continue
+        if "mttf" not in stated:
+            rate = attribute(own, "failures_per_year", link)
+            perfect += [own["kind"]] if rate is None else []
+            count = as_real(rate or 0, f"failures_per_year of {link!r}")
+            graph.edges[link]["mttf"] = HOURS_PER_YEAR / count if count else math.inf
+        if "mttr" not in stated:
+            [graph.edges[link]["mttr"]] = _of_each_link({link: own}, mttr, "mttr", hours_per_unit)
+    if perfect:
+        counts = ", ".join(f"{kind}: {count:,}" for kind, count in Counter(perfect).items())
+        warn(
+            f"links without a length never fail at a rate by length ({counts}); "
+            "give them an mttf or failures_per_year of their own"
+        )
+
+
+def _of_each_link(
+    links: _Links, given: float | str, what: str, unit_of: Callable[[str], float] = lambda title: 1.0
+) -> list[float]:
     if not isinstance(given, str):
         return [as_real(given, what)] * len(links)
-    values = []
+    values, factor = [], unit_of(given)
     for link, attributes in links.items():
         value = attribute(attributes, given, link)
         if value is None:
             raise InputError(
                 f"{link!r} has no value under {given!r} to give its {what}; {listed_attributes(attributes)}"
             )
-        values.append(as_real(value, f"{given} of {link!r}"))
+        values.append(as_real(value, f"{given} of {link!r}") * factor)
     return values
 
 

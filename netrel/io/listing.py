@@ -3,15 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import compress
-from typing import Any
 
 import networkx as nx
 
 from netrel.errors import warn
 from netrel.io.files import FilePath, file_error, located, option
-from netrel.io.values import flag_of
-
-Attributes = dict[str, Any]
+from netrel.io.values import Attributes
 
 
 @dataclass
@@ -24,6 +21,11 @@ class Listing:
     groups: list[str] = field(default_factory=list)
     """The nodes that are only boxes drawn around other nodes."""
     directed: bool = False
+    """Whether the format marks the graph as directed."""
+    is_table: bool = False
+    """Whether the links are rows, which say nothing of direction and whose percentages are already scaled."""
+    is_settled: bool = False
+    """Whether `write_graph` wrote the file, so that its directions and units need no second reading."""
     tails: list[str] = field(default_factory=list)
     heads: list[str] = field(default_factory=list)
     link_attributes: list[Attributes] = field(default_factory=list)
@@ -42,6 +44,35 @@ class Listing:
         self.one_way.append(one_way)
         self.lines.append(line)
 
+    def add_drawn_link(
+        self, tail: str, head: str, attributes: Attributes, arrows: tuple[bool, bool], line: int | None
+    ) -> None:
+        """Add a link that carries as the arrowheads at its ends show: both ways with two, or with none."""
+        if arrows == (True, False):
+            tail, head = head, tail
+        self.add_link(tail, head, attributes, arrows[0] != arrows[1], line)
+
+    def remove_links(self, indices: set[int]) -> None:
+        kept = [index not in indices for index in range(len(self.tails))]
+        for column in ("tails", "heads", "link_attributes", "one_way", "lines"):
+            setattr(self, column, list(compress(getattr(self, column), kept)))
+
+    def remove_nodes(self, names: set[str]) -> None:
+        """Remove these nodes with their links."""
+        if names:
+            self.remove_links(self.links_at(names))
+            self.nodes = {name: attributes for name, attributes in self.nodes.items() if name not in names}
+
+    def links_at(self, names: set[str]) -> set[int]:
+        ends = enumerate(zip(self.tails, self.heads, strict=True))
+        return {index for index, (tail, head) in ends if tail in names or head in names}
+
+    def declare_ends(self) -> None:
+        """Make a node of every end that is not one yet, for formats that need not declare their nodes."""
+        for ends in zip(self.tails, self.heads, strict=True):
+            for name in ends:
+                self.nodes.setdefault(name, {})
+
     def require_known_ends(self) -> None:
         unknown = {*self.tails, *self.heads}.difference(self.nodes)
         for tail, head, line in zip(self.tails, self.heads, self.lines, strict=True) if unknown else ():
@@ -54,6 +85,13 @@ class Listing:
         self.nodes = {names[node]: attributes for node, attributes in self.nodes.items()}
         self.tails = [names[node] for node in self.tails]
         self.heads = [names[node] for node in self.heads]
+
+    def unique_values(self, attribute: str) -> dict[str, str] | None:
+        """Each node's text under this attribute, if every node has one of its own."""
+        values = {
+            node: own[attribute] for node, own in self.nodes.items() if isinstance(own.get(attribute), str)
+        }
+        return values if len(set(values.values())) == len(self.nodes) else None
 
     def drop_groups(self) -> None:
         """A group is no node of the network, unless a link ends at it."""
@@ -71,10 +109,8 @@ class Listing:
 
 def to_graph(listing: Listing, directed: bool | None) -> nx.MultiGraph:
     """The graph, with the file's directions unless `directed` overrides them."""
-    listing.drop_groups()
     if not listing.nodes:
         raise file_error(listing.path, None, "the file lists no nodes and no links")
-    _take_direction_attributes(listing, overridden=directed is not None)
     is_mixed = directed is None and len(set(listing.one_way)) == 2
     if directed is None:
         directed = any(listing.one_way) if listing.one_way else listing.directed
@@ -90,25 +126,6 @@ def to_graph(listing: Listing, directed: bool | None) -> nx.MultiGraph:
     elif is_mixed:
         _warn_of_mirrored_links(listing, [not one_way for one_way in listing.one_way])
     return graph
-
-
-def _take_direction_attributes(listing: Listing, *, overridden: bool) -> None:
-    """A `Network` reads a link's attribute `directed`, so none may pass through unexamined."""
-    for index, attributes in enumerate(listing.link_attributes):
-        if "directed" not in attributes:
-            continue
-        value = attributes.pop("directed")
-        one_way = flag_of(value)
-        if one_way is not None:
-            listing.one_way[index] = one_way
-        elif overridden:
-            attributes["directed_in_file"] = value
-        else:
-            problem = (
-                f"a link's 'directed' is {value!r}, which is neither true nor false; "
-                f"say what the links are with {option('directed', False)} or {option('directed', True)}"
-            )
-            raise file_error(listing.path, listing.lines[index], problem)
 
 
 def _fill(graph: nx.MultiGraph, listing: Listing) -> int:

@@ -2,8 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
+from functools import lru_cache
+from itertools import chain
 from typing import Any
+
+from netrel.systems.inputs.units import plain_words
+
+Attributes = dict[str, Any]
 
 NAMING_ATTRIBUTES = frozenset({"label", "name", "id", "Label", "Name", "Id", "ID"})
 """These stay text even where they look like numbers."""
@@ -11,8 +18,17 @@ NAMING_ATTRIBUTES = frozenset({"label", "name", "id", "Label", "Name", "Id", "ID
 _NUMBER = re.compile(r"([+-]?(?:\d+(\.\d*)?|(\.\d+))([eE][+-]?\d+)?)(\s*%)?", re.ASCII)
 _WORDS = {"": None, "nan": None, "NaN": None, "NAN": None}
 _INFINITIES = frozenset({"inf", "Inf", "INF", "+INF", "Infinity"})
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "1.0", "directed"), True)
-_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "undirected", "mutual"), False)
+# With what spreadsheets in other languages write for TRUE and FALSE.
+_YES = (
+    "true t yes y on 1 1.0 directed wahr ja j vrai oui verdadero sí si vero sì verdadeiro sim waar sann sant"
+)
+_YES += " prawda tak истина да 是"
+_NO = (
+    "false f no n off 0 0.0 undirected mutual falsch nein faux non falso não nao onwaar nee usann nei falskt"
+)
+_NO += " falsk nej fałsz nie ложь нет 否"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_PERCENT_TITLE = re.compile(r"%\s*[)\]]?$|^%")
 _LOOK_ALIKES = str.maketrans("０１２３４５６７８９．，％＋－−ｅＥ\xa0\u202f", "0123456789.,%+--eE  ")
 _FLOAT_DIGITS = 15
 _LONGEST_NUMBER = 1000
@@ -58,7 +74,36 @@ def real_of(digits: str) -> float | Decimal | str:
 
 def named_value(name: str, text: str) -> Any:
     """The value of the attribute `name`."""
-    return text.strip() or None if name in NAMING_ATTRIBUTES else value_of(text)
+    if name in NAMING_ATTRIBUTES:
+        return text.strip() or None
+    # Every number under a title in per cent is scaled later, so its own sign must not scale it too.
+    return value_of(text.rstrip().removesuffix("%") if "%" in name and is_percent_title(name) else text)
+
+
+def is_percent_title(title: str) -> bool:
+    return _PERCENT_TITLE.search(title) is not None
+
+
+def percentage_of(text: str) -> Any:
+    """The value of a text under a title in per cent."""
+    value = value_of(f"{text}%")
+    return value if is_number(value) else value_of(text)
+
+
+@lru_cache(maxsize=4096)
+def squeezed(text: str) -> str:
+    """A title or a word with only its letters and digits, so that "In Service" is "in_service"."""
+    return re.sub(r"[\W_]+", "", plain_words(text))
+
+
+def words(text: str) -> frozenset[str]:
+    """A vocabulary, from its squeezed words with spaces between them."""
+    return frozenset(text.split())
+
+
+def titles_of(owners: Iterable[Attributes]) -> list[str]:
+    """The names of all the attributes of some nodes or links, in the order of the file."""
+    return list(dict.fromkeys(chain.from_iterable(owners)))
 
 
 def flag_of(value: object) -> bool | None:

@@ -8,6 +8,7 @@ from xml.parsers import expat
 from netrel.io.files import MAX_NESTING, FilePath, decode, file_error, read_bytes, too_deep
 from netrel.io.values import flag_of
 
+_OPENING = re.compile(r"\s*<(?:[?!]|(?:\w+:)?(?:graphml|gexf|opsa-mef|network|data|table)\b)")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 # In a document that may depend on a DTD, expat drops an unknown entity from an attribute without a word.
 _STANDALONE = '<?xml version="1.0" standalone="yes"?>'
@@ -34,6 +35,10 @@ class Element:
             element = pending.pop()
             yield element
             pending += element.children[::-1]
+
+
+def is_xml(text: str) -> bool:
+    return _OPENING.match(text) is not None
 
 
 def read_xml(path: FilePath, encoding: str | None = None) -> Element:

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from netrel import InputError, NetrelError, NetrelWarning, read_graph
 from netrel.io import files
+from netrel.io.readers import READERS
 from netrel.io.xml_tree import read_xml
 from tests.io.reading import links, read
 
@@ -22,8 +23,12 @@ GRAPHML = (
     '<edge source="Köln" target="Besançon"/></graph></graphml>'
 )
 LINK = [("Köln", "Besançon", {})]
-FORMATS = ["graphml", "gml", "gexf", "json", "csv", "edgelist", "xlsx"]
-SAMPLES = [path.read_bytes() for path in sorted((Path(__file__).parent / "awkward").glob("[a-z]*"))] + [
+SAMPLES = [
+    path.read_bytes()
+    for path in sorted(
+        path for folder in ("awkward", "samples") for path in (Path(__file__).parent / folder).glob("*.*")
+    )
+] + [
     b'{"directed": true, "graph": {}, "nodes": [{"id": 1}, {"id": [2]}],'
     b' "links": [{"source": 1, "target": [2]}]}',
     b'<gexf><graph><attributes class="edge"><attribute id="0"/></attributes>'
@@ -154,7 +159,7 @@ def graph_or_error(folder, name, data, **options):
 
 @pytest.mark.filterwarnings("ignore::netrel.errors.NetrelWarning")
 @settings(max_examples=300)
-@given(data=st.binary(max_size=60) | st.lists(PIECES).map(b"".join), format=st.sampled_from([None, *FORMATS]))
+@given(data=st.binary(max_size=60) | st.lists(PIECES).map(b"".join), format=st.sampled_from([None, *READERS]))
 def test_any_bytes_give_a_graph_or_an_error(tmp_path, data, format):
     graph_or_error(tmp_path, "network", data, format=format)
 

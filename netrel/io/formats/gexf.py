@@ -1,44 +1,64 @@
 """GEXF, the format of Gephi."""
 
-from netrel.io.files import FilePath, file_error
-from netrel.io.listing import Attributes, Listing
-from netrel.io.values import flag_of, named_value
+from netrel.io.document import Document
+from netrel.io.files import FilePath, file_error, option
+from netrel.io.formats.gexf_time import Clock
+from netrel.io.listing import Listing
+from netrel.io.values import Attributes, flag_of, named_value
 from netrel.io.xml_tree import Element, is_one_way, required
 
+_EDGE_TYPES = {"directed": True, "undirected": False, "mutual": False}
 
-def read_gexf(path: FilePath, root: Element) -> Listing:
+
+def is_gexf(document: Document) -> bool:
+    return document.xml.tag == "gexf"
+
+
+def read_gexf(document: Document) -> Listing:
+    path, root = document.path, document.xml
     graphs = root.find_all("graph")
     if len(graphs) != 1:
         raise file_error(
             path, root.line, f"the file holds {len(graphs)} graphs; netrel reads a file with one"
         )
     graph = graphs[0]
-    listing = Listing(path, directed=_direction(path, graph, "defaultedgetype", False))
-    node_columns, link_columns = _Columns(path, graph, "node"), _Columns(path, graph, "edge")
-    for element in graph.descendants():
+    is_mixed = graph.attributes.get("defaultedgetype") == "mixed"
+    listing = Listing(path, directed=not is_mixed and is_one_way(path, graph, "defaultedgetype", False))
+    clock = Clock(path, document.keywords.moment)
+    node_columns, link_columns = _Columns(path, graph, "node", clock), _Columns(path, graph, "edge", clock)
+    parts = [element for element in graph.descendants() if element.tag in ("node", "edge")]
+    clock.require_common_time(parts)
+    absent = set()
+    for element in parts:
         if element.tag == "node":
             name = required(path, element, "id")
             listing.add_node(name, node_columns.attributes(element, ("label",)), element.line)
-            if element.find_all("nodes"):
-                listing.groups.append(name)
-        elif element.tag == "edge":
-            tail, head = required(path, element, "source"), required(path, element, "target")
-            attributes = link_columns.attributes(element, ("id", "label", "weight", "kind"))
-            one_way = _direction(path, element, "type", listing.directed)
-            listing.add_link(tail, head, attributes, one_way, element.line)
+            listing.groups += [name] if element.find_all("nodes") else []
+            listing.groups += [element.attributes["pid"].strip()] if "pid" in element.attributes else []
+            absent |= set() if clock.includes(element) else {name}
+        elif clock.includes(element):
+            _add_link(listing, element, link_columns)
     listing.require_known_ends()
+    listing.remove_nodes(absent)
+    listing.groups = [name for name in dict.fromkeys(listing.groups) if name in listing.nodes]
     return listing
 
 
-def _direction(path: FilePath, element: Element, name: str, default: bool) -> bool:
-    return default if element.attributes.get(name) == "mixed" else is_one_way(path, element, name, default)
+def _add_link(listing: Listing, edge: Element, columns: "_Columns") -> None:
+    tail, head = required(listing.path, edge, "source"), required(listing.path, edge, "target")
+    one_way = _EDGE_TYPES.get(edge.attributes.get("type", "").strip().lower())
+    # networkx writes a link's own attribute `type` in the place of its direction.
+    built_in = ("id", "label", "weight", "kind", *(("type",) if one_way is None else ()))
+    attributes = columns.attributes(edge, built_in)
+    listing.add_link(tail, head, attributes, listing.directed if one_way is None else one_way, edge.line)
 
 
 class _Columns:
     """The attributes that the file declares for its nodes, or for its edges."""
 
-    def __init__(self, path: FilePath, graph: Element, kind: str) -> None:
+    def __init__(self, path: FilePath, graph: Element, kind: str, clock: Clock) -> None:
         self._path = path
+        self._clock = clock
         self._titles: dict[str, str] = {}
         self._booleans: set[str] = set()
         self._defaults: Attributes = {}
@@ -62,7 +82,7 @@ class _Columns:
                 for axis in "xy":
                     self._store(general, axis, child.attributes.get(axis, ""), child.line)
             elif child.tag == "attvalues":
-                for entry in child.children:
+                for entry in filter(self._clock.includes, child.children):
                     # Before version 1.1, "for" was called "id".
                     identifier = required(self._path, entry, "id" if "id" in entry.attributes else "for")
                     title = self._titles.get(identifier, identifier)
@@ -74,6 +94,7 @@ class _Columns:
         value = named_value(name, text) if flag is None else flag
         if value is not None and attributes.setdefault(name, value) != value:
             problem = (
-                f"{name!r} is both {attributes[name]!r} and {value!r}; export one moment of a dynamic graph"
+                f"{name!r} is both {attributes[name]!r} and {value!r}; if it changes over time, "
+                f"choose one moment, as in {option('moment', 2020)}"
             )
             raise file_error(self._path, line, problem)

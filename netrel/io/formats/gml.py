@@ -5,10 +5,12 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from netrel.io.document import Document
 from netrel.io.files import MAX_NESTING, FilePath, file_error, too_deep
-from netrel.io.listing import Attributes, Listing
-from netrel.io.values import flag_of, named_value
+from netrel.io.listing import Listing
+from netrel.io.values import Attributes, flag_of, named_value
 
+_OPENING = re.compile(r"(?:[ \t]*(?:(?:#|Creator\b|Version\b).*)?\n)*+\s*graph\s*\[")
 # A line feed is a token so that lines can be counted; a lone quote is one so that it can be refused.
 _TOKEN = re.compile(r'[^\s\[\]"#][^\s\[\]"]*|[\n\[\]]|"[^"]*"|#[^\n]*|"')
 # Only with its semicolon: the "&copy=1" of a web address is no entity.
@@ -23,11 +25,14 @@ class _Block:
     line: int
 
 
-def read_gml(path: FilePath, text: str) -> Listing:
-    document = _parse(path, text)
-    graphs = [
-        value for key, value in document.entries if key.lower() == "graph" and isinstance(value, _Block)
-    ]
+def is_gml(document: Document) -> bool:
+    return _OPENING.match(document.text) is not None
+
+
+def read_gml(document: Document) -> Listing:
+    path = document.path
+    entries = _parse(path, document.text).entries
+    graphs = [value for key, value in entries if key.lower() == "graph" and isinstance(value, _Block)]
     if len(graphs) != 1:
         raise file_error(path, None, f"the file holds {len(graphs)} GML graphs; netrel reads a file with one")
     nodes, links, rest = [], [], _Block([], graphs[0].line)
@@ -48,15 +53,29 @@ def read_gml(path: FilePath, text: str) -> Listing:
     listing.directed = directed
     for node in nodes:
         _add_node(listing, node)
+    is_from_yed = ("Creator", "yFiles") in entries
     for link in links:
         tail, head = _take(path, link, "source", "an edge"), _take(path, link, "target", "an edge")
-        listing.add_link(tail, head, _with_graphics(_attributes(link)), directed, link.line)
+        attributes = _with_graphics(_attributes(link))
+        arrows = _drawn_arrows(attributes.get("graphics"), is_from_yed) if directed else None
+        listing.add_drawn_link(tail, head, attributes, arrows or (False, directed), link.line)
     listing.require_known_ends()
     listing.drop_groups()
-    labels = {node: attributes.get("label") for node, attributes in listing.nodes.items()}
-    if all(isinstance(label, str) for label in labels.values()) and len(set(labels.values())) == len(labels):
-        listing.rename({node: str(label) for node, label in labels.items()})
+    # networkx and yEd keep the names of nodes under `label`, and igraph under `name`.
+    if names := listing.unique_values("label") or listing.unique_values("name"):
+        listing.rename(names)
     return listing
+
+
+def _drawn_arrows(graphics: object, is_from_yed: bool) -> tuple[bool, bool] | None:
+    """Whether there is an arrowhead at the source and at the target, if the drawing says."""
+    if not isinstance(graphics, dict):
+        return None
+    if "arrow" in graphics:
+        return graphics["arrow"] in ("first", "both"), graphics["arrow"] in ("last", "both")
+    if is_from_yed or graphics.keys() & {"sourceArrow", "targetArrow"}:
+        return graphics.get("sourceArrow", "none") != "none", graphics.get("targetArrow", "none") != "none"
+    return None
 
 
 def _parse(path: FilePath, text: str) -> _Block:

@@ -1,12 +1,16 @@
 """GraphML, with yEd's labels, positions and groups."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
+from netrel.io.document import Document
 from netrel.io.files import FilePath, file_error
-from netrel.io.listing import Attributes, Listing
-from netrel.io.values import flag_of, is_number, named_value, value_of
+from netrel.io.listing import Listing
+from netrel.io.values import Attributes, flag_of, is_number, named_value, value_of
 from netrel.io.xml_tree import Element, is_one_way, required
+
+_IGRAPH_ID = re.compile(r"n\d+")
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,17 @@ class _Key:
         return named_value(self.name, text) if flag is None else flag
 
 
-def read_graphml(path: FilePath, root: Element) -> Listing:
+def is_graphml(document: Document) -> bool:
+    return document.xml.tag == "graphml"
+
+
+def read_graphml(document: Document) -> Listing:
+    path, root = document.path, document.xml
+    if not is_graphml(document):
+        hint = "; netrel.read_fault_tree reads it" if root.tag == "opsa-mef" else ""
+        raise file_error(
+            path, root.line, f"the XML is <{root.tag}>, which is no graph that netrel knows{hint}"
+        )
     graphs = root.find_all("graph")
     if len(graphs) != 1:
         line = graphs[1].line if graphs else root.line
@@ -41,6 +55,10 @@ class _Reader:
         self._listing.directed = is_one_way(self._path, graph, "edgedefault", False)
         self._read_graph(graph, False)
         self._listing.require_known_ends()
+        # igraph numbers its nodes and keeps their names apart, where a `Network` would not look for them.
+        if all(map(_IGRAPH_ID.fullmatch, self._listing.nodes)):
+            for node, name in (self._listing.unique_values("name") or {}).items():
+                self._listing.nodes[node].setdefault("label", name)
         return self._listing
 
     def _declare(self, element: Element) -> None:
@@ -85,7 +103,11 @@ class _Reader:
         if "directed" in link.attributes:
             one_way = is_one_way(self._path, link, "directed", one_way)
         tail, head = required(self._path, link, "source"), required(self._path, link, "target")
-        self._listing.add_link(tail, head, attributes, one_way, link.line)
+        arrows = _drawn_arrows(link) if one_way else None
+        if arrows is None:
+            self._listing.add_link(tail, head, attributes, one_way, link.line)
+        else:
+            self._listing.add_drawn_link(tail, head, attributes, arrows, link.line)
 
     def _attributes(self, element: Element) -> Attributes:
         keys = self._keys[element.tag]
@@ -114,6 +136,16 @@ class _Reader:
             if name not in own and name not in drawn:
                 merged.pop(name, None)
         return merged
+
+
+def _drawn_arrows(link: Element) -> tuple[bool, bool] | None:
+    """Whether yEd drew an arrowhead at the source and at the target; None for a link of another program."""
+    for data in link.children:
+        for element in data.descendants() if data.children else ():
+            if element.tag == "Arrows":
+                at_source, at_target = (element.attributes.get(end, "none") for end in ("source", "target"))
+                return at_source != "none", at_target != "none"
+    return None
 
 
 def _drawn_attributes(data: Element) -> Attributes:

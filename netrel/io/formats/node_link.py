@@ -1,77 +1,98 @@
-"""Node-link JSON, as networkx and D3 write it."""
+"""JSON with a list of nodes and one of links: networkx, D3, graphology (Gephi) and the JSON Graph Format."""
 
-import json
 from typing import Any
 
-from netrel.io.files import MAX_NESTING, FilePath, file_error, too_deep
-from netrel.io.listing import Attributes, Listing
-from netrel.io.values import flag_of, named_value, real_of
+from netrel.io.document import Document
+from netrel.io.files import FilePath, file_error
+from netrel.io.json_tree import attributes_of, objects_under, take_name
+from netrel.io.listing import Listing
+from netrel.io.values import Attributes, flag_of
 
-_DEPTH_OF_ATTRIBUTES = 3  # The document, its list of nodes or links, and one of those.
+_LINK_KEYS = ("links", "edges", "adjacency")
+_NESTED_ATTRIBUTES = ("attributes", "metadata")
 
 
-def read_node_link(path: FilePath, text: str) -> Listing:
-    document = _parse(path, text)
-    link_keys = [key for key in ("links", "edges") if isinstance(document, dict) and key in document]
+def is_node_link(document: Document) -> bool:
+    graph = _unwrapped(document.json)
+    return isinstance(graph, dict) and not graph.keys().isdisjoint(("nodes", *_LINK_KEYS))
+
+
+def read_node_link(document: Document) -> Listing:
+    path, graph = document.path, _unwrapped(document.json)
+    link_keys = [key for key in _LINK_KEYS if isinstance(graph, dict) and key in graph]
     if len(link_keys) != 1:
         raise file_error(path, None, "node-link JSON is an object with 'nodes' and either 'links' or 'edges'")
-    nodes, links = _objects(path, document, "nodes"), _objects(path, document, link_keys[0])
-    directed = flag_of(document.get("directed") or False)
-    if directed is None:
-        raise file_error(
-            path, None, f"'directed' is {document['directed']!r}, which is neither true nor false"
-        )
-    described = document.get("graph")
-    listing = Listing(
-        path, _cleaned(path, described) if isinstance(described, dict) else {}, directed=directed
-    )
+    if isinstance(graph.get("nodes"), dict) and all(
+        isinstance(node, dict) for node in graph["nodes"].values()
+    ):
+        graph["nodes"] = [{**node, "id": name} for name, node in graph["nodes"].items()]
+    nodes = objects_under(path, graph, "nodes")
+    is_graphology = bool(nodes) and all("key" in node and "id" not in node for node in nodes)
+    is_wrapped = graph is not document.json
+    directed = _is_directed(path, graph, is_graphology, is_wrapped)
+    described = attributes_of(path, graph.get("attributes" if is_graphology else "graph"))
+    listing = Listing(path, described, directed=directed)
+    read_attributes = _with_nested if is_graphology or is_wrapped else attributes_of
 
     # D3 lets nodes go without an id, and links then give their ends as positions in the list of nodes.
-    by_position = not any("id" in node for node in nodes)
+    id_key = "key" if is_graphology else "id"
+    by_position = not any(id_key in node for node in nodes)
     for position, node in enumerate(nodes):
-        name = str(position) if by_position else _take_name(path, node, "id", "node", position)
-        listing.add_node(name, _cleaned(path, node), None)
+        name = str(position) if by_position else take_name(path, node, id_key, "node", position)
+        listing.add_node(name, read_attributes(path, node), None)
+    [link_key] = link_keys
+    links = _adjacent(listing, graph) if link_key == "adjacency" else objects_under(path, graph, link_key)
     for position, link in enumerate(links):
-        tail = _take_name(path, link, "source", "link", position)
-        head = _take_name(path, link, "target", "link", position)
-        listing.add_link(tail, head, _cleaned(path, link), directed, None)
+        ends = ("from", "to") if "source" not in link and "from" in link else ("source", "target")
+        tail, head = (take_name(path, link, end, "link", position) for end in ends)
+        one_way = directed and not (is_graphology and link.pop("undirected", False))
+        listing.add_link(tail, head, read_attributes(path, link), one_way, None)
     if not nodes:
-        listing.nodes = {name: {} for ends in zip(listing.tails, listing.heads, strict=True) for name in ends}
+        listing.declare_ends()
     elif by_position:
         _name_by_position(listing)
     listing.require_known_ends()
     return listing
 
 
-def _parse(path: FilePath, text: str) -> Any:
-    try:
-        return json.loads(text, parse_float=real_of, parse_constant=lambda word: named_value("", word))
-    except json.JSONDecodeError as error:
-        raise file_error(path, error.lineno, f"the JSON is not well formed ({error.msg})") from None
-    except RecursionError:
-        raise too_deep(path, None) from None
-    except ValueError:
-        raise file_error(path, None, "the JSON holds a whole number of thousands of digits") from None
+def _unwrapped(root: Any) -> Any:
+    """The JSON Graph Format puts the whole graph under 'graph', where networkx has its attributes."""
+    is_wrapped = isinstance(root, dict) and root.keys().isdisjoint(_LINK_KEYS) and "graph" in root
+    return root["graph"] if is_wrapped else root
 
 
-def _objects(path: FilePath, document: Attributes, key: str) -> list[Attributes]:
-    entries = document.get(key, [])
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise file_error(path, None, f"{key!r} must be a list of objects")
-    return entries
+def _is_directed(path: FilePath, graph: Attributes, is_graphology: bool, is_wrapped: bool) -> bool:
+    """In graphology and the JSON Graph Format, links are one-way unless the file says otherwise."""
+    options = graph.get("options")
+    if is_graphology and "directed" not in graph:
+        return not isinstance(options, dict) or options.get("type") != "undirected"
+    directed = flag_of(graph.get("directed", is_wrapped) or False)
+    if directed is None:
+        raise file_error(path, None, f"'directed' is {graph['directed']!r}, which is neither true nor false")
+    return directed
 
 
-def _take_name(path: FilePath, entry: Attributes, key: str, kind: str, position: int) -> str:
-    value = entry.pop(key, None)
-    if isinstance(value, dict):  # D3 replaces the ends of a link by the nodes themselves.
-        value = value.get("id", value.get("index"))
-    if isinstance(value, list):  # networkx writes a tuple as a list.
-        _check_depth(path, value)
-        value = tuple(value)
-    name = "" if value is None or isinstance(value, dict) else str(value).strip()
-    if not name:
-        raise file_error(path, None, f"{kind} number {position + 1} has no {key!r}")
-    return name
+def _with_nested(path: FilePath, entry: Attributes) -> Attributes:
+    nested = [entry.pop(key) for key in _NESTED_ATTRIBUTES if isinstance(entry.get(key), dict)]
+    return {name: value for part in (entry, *nested) for name, value in attributes_of(path, part).items()}
+
+
+def _adjacent(listing: Listing, graph: Attributes) -> list[Attributes]:
+    """The links of `networkx.adjacency_data`, which lists a two-way link under both of its ends."""
+    rows = graph["adjacency"]
+    if not isinstance(rows, list) or len(rows) != len(listing.nodes):
+        raise file_error(listing.path, None, "'adjacency' must hold a list of neighbours for each node")
+    links: list[Attributes] = []
+    unanswered: dict[tuple[str, str], int] = {}
+    for tail, row in zip(listing.nodes, rows, strict=True):
+        for link in objects_under(listing.path, {"adjacency": row}, "adjacency"):
+            head = take_name(listing.path, link, "id", "link", len(links))
+            if not listing.directed and head != tail and unanswered.get((head, tail)):
+                unanswered[head, tail] -= 1
+            else:
+                unanswered[tail, head] = unanswered.get((tail, head), 0) + 1
+                links.append({**link, "source": tail, "target": head})
+    return links
 
 
 def _name_by_position(listing: Listing) -> None:
@@ -84,25 +105,3 @@ def _name_by_position(listing: Listing) -> None:
     else:
         listing.require_known_ends()
         listing.rename(names)
-
-
-def _cleaned(path: FilePath, entry: Attributes) -> Attributes:
-    attributes = {}
-    for name, value in entry.items():
-        if isinstance(value, str):
-            value = named_value(name, value)
-        elif isinstance(value, (list, dict)):
-            _check_depth(path, value)
-        if value is not None:
-            attributes[name.strip()] = value
-    return attributes
-
-
-def _check_depth(path: FilePath, value: Any) -> None:
-    level = [value]
-    for _ in range(MAX_NESTING - _DEPTH_OF_ATTRIBUTES):
-        inner = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
-        level = [item for item in inner if isinstance(item, list | dict)]
-        if not level:
-            return
-    raise too_deep(path, None)

@@ -5,8 +5,16 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from netrel.io.files import file_error, option
-from netrel.io.tables.table import StoredNumber, Table
-from netrel.io.values import NAMING_ATTRIBUTES, is_number, real_of, value_of, with_ascii_digits
+from netrel.io.tables.table import StoredHours, StoredNumber, Table
+from netrel.io.values import (
+    NAMING_ATTRIBUTES,
+    is_percent_title,
+    percentage_of,
+    real_of,
+    value_of,
+    with_ascii_digits,
+)
+from netrel.systems.inputs.units import time_title
 
 _OTHER_MARK = {".": ",", ",": "."}
 _TAIL = r"(?:[eE][+-]?\d+)?(?: ?%)?"
@@ -20,7 +28,6 @@ _SPELLINGS = {
 _TO_PLAIN = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER_MARK.items()}
 _NEEDS_CARE = re.compile(r"[,， '’](?:(?<=\d.)|(?<=^,)|(?<=[+-],))\d", re.MULTILINE)
 _FRACTIONS = re.compile(r"(?:-?[0-9]+\.[0-9]+(?:[eE][+-]?[0-9]+)?\n)*+")
-_PERCENT_TITLE = re.compile(r"%\s*[)\]]?$|^%")
 
 
 def column_values(
@@ -40,7 +47,9 @@ def column_values(
         if title in NAMING_ATTRIBUTES:
             result[title] = [cell or None for cell in cells]
             continue
-        read = _percentage if _PERCENT_TITLE.search(title) else value_of
+        if table.delimiter is None and (unit := time_title(title)):
+            cells = [StoredNumber(float(c) / unit.factor) if isinstance(c, StoredHours) else c for c in cells]
+        read = percentage_of if is_percent_title(title) else value_of
         if is_plain and read is value_of and _only_fractions(cells, texts[title]):
             result[title] = list(map(real_of, cells))
             continue
@@ -90,8 +99,3 @@ def _plain(table: Table, title: str, cells: Sequence[str], cell: str, marks: set
         f"name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
     )
     raise file_error(table.path, table.lines[cells.index(cell)], problem)
-
-
-def _percentage(text: str) -> Any:
-    value = value_of(f"{text}%")
-    return value if is_number(value) else value_of(text)

@@ -9,11 +9,10 @@ from collections import Counter
 from typing import Any
 
 from netrel.errors import warn
-from netrel.io.files import FilePath, file_error, located, option
-from netrel.io.listing import Attributes
+from netrel.io.files import FilePath, file_error, located
 from netrel.io.tables.header import SEARCHED_ROWS, end_columns
-from netrel.io.tables.table import Table
-from netrel.io.values import named_value, value_of
+from netrel.io.tables.table import ERROR_CELL, Table
+from netrel.io.values import Attributes, named_value, value_of
 
 _SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",")  # The comma is last, since names and numbers hold it most often.
@@ -23,6 +22,12 @@ _DICTIONARY = re.compile(r"[\s,;|]\{(?:['\"].*)?\}\s*$")
 _SIMPLE_ENTRY = r"'([^'\\]*)': (-?[\d.]+(?:e[+-]?\d+)?)"
 _SIMPLE_DICTIONARY = re.compile(rf"\{{(?:{_SIMPLE_ENTRY}(?:, |(?=\}})))*\}}")
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|int)\d+\(([^()]*)\)")
+_ITEM = r"-?[\d.]+|'[^'\n\"]*'"
+_FLAT_TUPLE = rf"\((?:(?:{_ITEM}),(?: |(?=\))))++(?:{_ITEM})?\)"
+_TUPLE = rf"\((?:(?:{_ITEM}|{_FLAT_TUPLE}),(?: |(?=\))))++(?:{_ITEM}|{_FLAT_TUPLE})?\)"
+_CELL = re.compile(rf"{_TUPLE}|[^\s,;|\"]++")
+_TUPLE_ROW = re.compile(rf"(?:{_CELL.pattern})(?:([ \t,;|])(?:{_CELL.pattern})(?:\1(?:{_CELL.pattern}))*+)?")
+_MARKDOWN_RULE = re.compile(r"\|?(?: *:?-+:? *\|)+(?: *:?-+:? *)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad")) | {0xA0: " ", 0x202F: " "}
 
 
@@ -31,13 +36,25 @@ def tidy(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE)
 
 
-def split_rows(path: FilePath, text: str, delimiter: str | None, *, is_edge_list: bool) -> Table:
+def split_rows(
+    path: FilePath,
+    text: str,
+    delimiter: str | None,
+    *,
+    is_edge_list: bool = False,
+    is_adjacency_list: bool = False,
+) -> Table:
     lines = tidy(text).split("\n")
     if hint := _EXCEL_HINT.fullmatch(lines[0].strip(" ")):
         delimiter, lines[0] = delimiter or hint[1], ""
     marks = ("#", "%") if is_edge_list else ("#",)
     comments = _take_comments(lines, marks) if any(mark in text for mark in marks) else {}
-    dictionaries = _take_dictionaries(path, lines) if "{" in text else {}
+    probed = lines if is_adjacency_list and "{" in text else _first_filled(lines)[:1]
+    dictionaries = _take_dictionaries(path, lines) if any(map(_DICTIONARY.search, probed)) else {}
+    if "(" in text:
+        delimiter = _quote_tuples(lines, delimiter)
+    if any(map(_MARKDOWN_RULE.fullmatch, lines[:SEARCHED_ROWS])):
+        delimiter = delimiter or "|"
     sample = _first_filled(lines) or list(comments.values())[:SEARCHED_ROWS]
     delimiter = delimiter or _likeliest_delimiter(sample, is_edge_list)
     if comments:
@@ -50,6 +67,16 @@ def split_rows(path: FilePath, text: str, delimiter: str | None, *, is_edge_list
         rows, numbers = _delimited_rows(path, lines, delimiter)
     numbers = [number for number, row in zip(numbers, rows, strict=True) if any(row)]
     return Table(path, list(filter(any, rows)), numbers, delimiter, dictionaries)
+
+
+def _quote_tuples(lines: list[str], delimiter: str | None) -> str | None:
+    """Put quotes around nodes such as (0, 1), which networkx writes bare, and give their delimiter."""
+    for index, line in enumerate(lines):
+        row = _TUPLE_ROW.fullmatch(line) if "(" in line else None
+        if row and any("," in cell for cell in _CELL.findall(line)):
+            delimiter = delimiter or row[1]
+            lines[index] = _CELL.sub(lambda cell: f'"{cell[0]}"' if "," in cell[0] else cell[0], line)
+    return delimiter
 
 
 def _first_filled(lines: list[str]) -> list[str]:
@@ -77,7 +104,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _spaced_cells(line: str) -> list[str]:
     cells: list[str] = []
     for double, single, curly, bare in _SPACED_CELL.findall(line):
-        if bare == "#" or (bare.startswith("#") and len(cells) >= 2):
+        if bare == "#" or (bare.startswith("#") and len(cells) >= 2 and not ERROR_CELL.match(bare)):
             break
         cells.append((bare or single or curly or double.replace('""', '"')).strip())
     return cells
@@ -129,6 +156,7 @@ def _likeliest_delimiter(sample: list[str], is_edge_list: bool) -> str:
 def _take_comments(lines: list[str], marks: tuple[str, ...]) -> dict[int, str]:
     """Blank the lines that start as comments do, and give them by index."""
     comments = {index: line.lstrip() for index, line in enumerate(lines) if line.lstrip().startswith(marks)}
+    comments = {index: line for index, line in comments.items() if not ERROR_CELL.match(line)}
     for index in comments:
         lines[index] = ""
     return comments
@@ -177,9 +205,6 @@ def _restore_rows(path: FilePath, lines: list[str], comments: dict[int, str], de
 
 def _take_dictionaries(path: FilePath, lines: list[str]) -> dict[int, Attributes]:
     """Cut off the attributes that `networkx.write_edgelist` puts after the ends, and give them by line."""
-    first = _first_filled(lines)[:1]
-    if not first or not _DICTIONARY.search(first[0]):
-        return {}
     dictionaries = {}
     for index, line in enumerate(lines):
         ends, brace, rest = line.partition("{")
@@ -214,14 +239,3 @@ def _literal(text: str, name: str, node: ast.expr) -> Any:
     if isinstance(value, float):  # From the typed digits, of which the float may have lost some.
         return value_of(text.encode()[node.col_offset : node.end_col_offset].decode())
     return named_value(name, value) if isinstance(value, str) else value
-
-
-def checked_delimiter(path: FilePath, delimiter: str | None) -> str | None:
-    """The user's delimiter as one character; a shell makes a real tab hard to type."""
-    delimiter = {"tab": "\t", "\\t": "\t", "space": _SPACE}.get(str(delimiter), delimiter)
-    if delimiter is not None and (
-        not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'
-    ):
-        problem = f"the delimiter is one character, 'tab' or 'space', as in {option('delimiter', ';')}"
-        raise file_error(path, None, f"{problem}, not {delimiter!r}")
-    return delimiter

@@ -4,9 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from netrel.errors import InputError, warn
+from netrel.errors import warn
+from netrel.io.document import Keywords
 from netrel.io.files import file_error, located, option
-from netrel.io.tables.table import Table, TableOptions
+from netrel.io.tables.columns import NO_TITLE
+from netrel.io.tables.shape import NAME_THE_ENDS, count_lines, looks_numeric, question_shape
+from netrel.io.tables.table import Table
 
 SEARCHED_ROWS = 100
 """How far down the header may stand, below titles and notes."""
@@ -27,24 +30,25 @@ _OTHER_PAIRS = (
         for a, b in ("01", "12", "ab", "az")
     ),
 )
-_NOUNS = r"(?:node|bus|vertex|site|station|junction|n(?=id))?(?:id|name|number|no)?"
-_END_WORD = "|".join(sorted({word for pair in (*_PLAIN_PAIRS, *_OTHER_PAIRS) for word in pair}))
-_END_TITLE = re.compile(rf"{_NOUNS}({_END_WORD}){_NOUNS}")
-_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*%?")
-_NO_TITLE = re.compile(r"|-|\?|n/?a|nan|none|null|inf|#.*[!?]|#n/a", re.IGNORECASE)
-_NAME_THE_ENDS = (
-    "source_column= and target_column= (--source-column, --target-column), by title or by number from 1"
+_RARER_WORDS = """hv-lv hv-mv mv-lv primary-secondary upstream-downstream init-term inlet-outlet begin-end
+    von-bis von-zu quelle-ziel start-ziel anfang-ende de-vers origine-destination départ-arrivée desde-hasta
+    origen-destino de-para origem-destino origine-destinazione van-naar fra-til från-till od-do"""
+_RARER_PAIRS = [pair.split("-") for pair in _RARER_WORDS.split()]
+_NOUNS = r"(?:node|bus|vertex|site|station|junction|knoten|noeud|nodo|n(?=id))?(?:id|name|number|no)?"
+_END_WORD = "|".join(
+    sorted({word for pair in (*_PLAIN_PAIRS, *_OTHER_PAIRS, *_RARER_PAIRS) for word in pair})
 )
+_END_TITLE = re.compile(rf"{_NOUNS}({_END_WORD}){_NOUNS}")
 
 
 @dataclass(frozen=True)
 class Layout:
-    titles: list[str] | None
-    """None for a table without a header."""
+    header: int | None
+    """The index of the row of titles; None for a table without one."""
     source: int
     target: int
     first_link: int
-    """The index of the first row that is a link."""
+    """The index of the first row that may be a link."""
 
 
 def end_columns(row: Sequence[str]) -> list[tuple[int, int]]:
@@ -54,7 +58,7 @@ def end_columns(row: Sequence[str]) -> list[tuple[int, int]]:
     for column, match in enumerate(matches):
         if match:
             columns.setdefault(match[1], []).append(column)
-    for pairs in (_PLAIN_PAIRS, _OTHER_PAIRS):
+    for pairs in (_PLAIN_PAIRS, _OTHER_PAIRS, _RARER_PAIRS):
         # The first few are enough to show that there is a choice.
         found = [(s, t) for a, b in pairs for s in columns.get(a, [])[:4] for t in columns.get(b, [])[:4]]
         if found:
@@ -62,18 +66,14 @@ def end_columns(row: Sequence[str]) -> list[tuple[int, int]]:
     return []
 
 
-def looks_numeric(cell: str) -> bool:
-    return _NUMERIC.fullmatch(cell) is not None
-
-
-def find_layout(table: Table, options: TableOptions) -> Layout:
-    given = options.source_column, options.target_column
+def find_layout(table: Table, keywords: Keywords) -> Layout:
+    given = keywords.source_column, keywords.target_column
     if (given[0] is None) != (given[1] is None):
-        raise file_error(table.path, None, f"give both {_NAME_THE_ENDS}")
+        raise file_error(table.path, None, f"give both {NAME_THE_ENDS}")
     layout = None
-    if options.header is not False and not table.dictionaries:
-        layout = _by_known_titles(table, options) if given[0] is None else _by_given_titles(table, given)
-    layout = layout or _by_position(table, options)
+    if keywords.header is not False and not table.dictionaries:
+        layout = _by_known_titles(table, keywords) if given[0] is None else _by_given_titles(table, given)
+    layout = layout or _by_position(table, keywords)
     if layout.source == layout.target:
         raise file_error(table.path, None, "source_column and target_column are the same column")
     return layout
@@ -95,20 +95,20 @@ def _is_node(table: Table, index: int, ends: tuple[int, int]) -> bool:
     )
 
 
-def _by_known_titles(table: Table, options: TableOptions) -> Layout | None:
+def _by_known_titles(table: Table, keywords: Keywords) -> Layout | None:
     for index, row in enumerate(table.rows[:SEARCHED_ROWS]):
         choices = end_columns(row)
         if not choices:
             continue
         source, target = ends = choices[0]
-        if not options.header and _is_link(table, index, ends):
+        if not keywords.header and _is_link(table, index, ends):
             continue
         if len(choices) > 1:
             titles = ", ".join(repr(row[column]) for column in sorted({c for pair in choices for c in pair}))
-            problem = f"the ends could be in any of {titles}; choose with {_NAME_THE_ENDS}"
+            problem = f"the ends could be in any of {titles}; choose with {NAME_THE_ENDS}"
             raise file_error(table.path, table.lines[index], problem)
         _refuse_links_above(table, index, ends)
-        return Layout(row, source, target, index + 1)
+        return Layout(index, source, target, index + 1)
     return None
 
 
@@ -138,7 +138,7 @@ def _numeric_columns(table: Table, index: int) -> set[int]:
         cells = [row[column] for row in below if column < len(row) and row[column]]
         if (
             cells
-            and not _NO_TITLE.fullmatch(title)
+            and not NO_TITLE.fullmatch(title)
             and not looks_numeric(title)
             and all(map(looks_numeric, cells))
         ):
@@ -153,7 +153,7 @@ def _by_given_titles(table: Table, given: tuple[object, object]) -> Layout | Non
         source, target = (_titled(row, str(column)) for column in given)
         if source is not None and target is not None:
             _refuse_links_above(table, index, (source, target))
-            return Layout(row, source, target, index + 1)
+            return Layout(index, source, target, index + 1)
     index = _below_titles(table)
     missing = next(column for column in given if _titled(table.rows[index], str(column)) is None)
     problem = f"no single column is called {missing!r}; the columns are {_listed(table.rows[index])}"
@@ -191,38 +191,41 @@ def _below_titles(table: Table) -> int:
     return next((index for index, row in rows if sum(map(bool, row)) > 1), 0)
 
 
-def _by_position(table: Table, options: TableOptions) -> Layout:
+def _by_position(table: Table, keywords: Keywords) -> Layout:
+    may_have_counts = keywords.header is not False and not table.dictionaries
+    if may_have_counts and (index := count_lines(table, is_confirmed=bool(keywords.header))):
+        return Layout(None, *_numbered_ends(table, keywords, table.rows[index]), index)
     index = _below_titles(table)
     row = table.rows[index]
-    source, target = ends = _numbered_ends(table, options, row)
-    has_header = options.header
+    source, target = ends = _numbered_ends(table, keywords, row)
+    has_header = keywords.header
     if has_header is None:
         has_header = not table.dictionaries and _starts_with_header(table, index, ends)
     if has_header:
         if len(row) < 2:
             problem = f"the header has one column; name the delimiter as in {option('delimiter', ';')}"
             raise file_error(table.path, table.lines[index], problem)
-        if options.source_column is None and len(row) > 2:
-            problem = f"which of {_listed(row)} hold the ends of a link? Say so with {_NAME_THE_ENDS}"
+        if keywords.source_column is None and len(row) > 2:
+            problem = f"which of {_listed(row)} hold the ends of a link? Say so with {NAME_THE_ENDS}"
             raise file_error(table.path, table.lines[index], problem)
-        return Layout(row, source, target, index + 1)
+        return Layout(index, source, target, index + 1)
+    if keywords.header is None and keywords.source_column is None:
+        question_shape(table.starting_at(index))
     if index:
         title = next(filter(None, table.rows[0]))
         if any(_is_node(table, above, ends) for above in range(index)):
             index = 0  # That is a link with an end missing, which will be refused.
         else:
             warn(located(table.path, table.lines[0], f"{title[:60]!r} was skipped as a title"))
-    if options.header is None and options.source_column is None:
-        _question_shape(table.starting_at(index))
     return Layout(None, source, target, index)
 
 
-def _numbered_ends(table: Table, options: TableOptions, row: list[str]) -> tuple[int, int]:
-    if options.source_column is None:
+def _numbered_ends(table: Table, keywords: Keywords, row: list[str]) -> tuple[int, int]:
+    if keywords.source_column is None:
         return 0, 1
     numbers = {str(column + 1): column for column in range(len(row))}
     try:
-        return numbers[str(options.source_column)], numbers[str(options.target_column)]
+        return numbers[str(keywords.source_column)], numbers[str(keywords.target_column)]
     except KeyError as error:
         problem = f"there is no column {error}; the columns are numbered from 1 to {len(row)}"
         raise file_error(table.path, None, problem) from None
@@ -246,28 +249,6 @@ def _starts_with_header(table: Table, index: int, ends: tuple[int, int]) -> bool
     )
     warn(located(table.path, table.lines[index], problem))
     return has_header
-
-
-def _question_shape(table: Table) -> None:
-    """Other things than lists of links are also saved as bare rows of numbers."""
-    rows = table.rows
-    is_square = len(rows) > 2 and all(len(row) == len(rows) for row in rows)
-    if is_square and all(re.fullmatch(r"0([.,]0*(e\+0+)?)?", row[index]) for index, row in enumerate(rows)):
-        raise _shape_error(table, "the file looks like an adjacency matrix, not a list of links")
-    if len(rows) > 2 and len(rows[0]) == 2 and rows[0][1] == str(len(rows) - 1) and len(rows[1]) > 2:
-        raise _shape_error(table, "this line looks like the numbers of nodes and links, not a link")
-    wide = [row for row in rows[:SEARCHED_ROWS] if any(row[3:])]
-    # Text there in a list with spaces is a name that was split, which gets an error of its own.
-    if wide and (table.delimiter != " " or looks_numeric(wide[0][2])):
-        problem = "there is no header, so the first two columns were taken as the ends"
-        problem += f"; confirm or change that with {_NAME_THE_ENDS}"
-        warn(located(table.path, None, problem))
-
-
-def _shape_error(table: Table, problem: str) -> InputError:
-    return file_error(
-        table.path, table.lines[0], f"{problem}; if every line is a link, pass {option('header', False)}"
-    )
 
 
 def _listed(row: list[str]) -> str:

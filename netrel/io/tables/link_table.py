@@ -2,54 +2,53 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Sequence
 from itertools import chain
-from operator import itemgetter
 
 from netrel.errors import warn
+from netrel.io.document import Keywords
 from netrel.io.files import file_error, located, option
-from netrel.io.listing import Attributes, Listing
-from netrel.io.tables.cell_numbers import column_values
-from netrel.io.tables.header import Layout, find_layout, looks_numeric
-from netrel.io.tables.table import Table, TableOptions
+from netrel.io.listing import Listing
+from netrel.io.tables.columns import (
+    Columns,
+    body_under,
+    is_total,
+    names_in,
+    pad_row,
+    row_attributes,
+    titled_columns,
+)
+from netrel.io.tables.header import Layout, find_layout
+from netrel.io.tables.shape import looks_numeric
+from netrel.io.tables.table import Table
 
 _GEPHI_TYPES = {"directed": True, "undirected": False, "mutual": False}
-_TOTALS = ("total", "totals", "grand total", "sum", "summe")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _SHORT_NAME = 2  # Names such as a and A differ on purpose.
 
 
-def read_link_table(table: Table, options: TableOptions) -> Listing:
+def read_link_table(table: Table, keywords: Keywords) -> Listing:
     if not table.rows:
         raise file_error(table.path, None, "the file lists no links")
-    layout = find_layout(table, options)
-    body = _body(table, layout)
-    titles = _titles(body, layout)
+    layout = find_layout(table, keywords)
+    end_columns = (layout.source, layout.target)
+    titles, body = _titles_and_body(table, layout)
     _make_rectangular(body, layout, len(titles))
-    cells = [list(map(itemgetter(column), body.rows)) for column in range(len(titles))]
-    columns: dict[str, Sequence[str]] = {
-        title: cells[column]
-        for column, title in enumerate(titles)
-        if column not in (layout.source, layout.target)
-    }
-    if layout.titles is None and body.delimiter == " " and options.source_column is None:
+    columns = titled_columns(body, titles, end_columns)
+    if layout.header is None and body.delimiter == " " and keywords.source_column is None:
         _refuse_spaces_in_names(body, columns)
     one_way = _take_gephi_type(body, columns)
 
-    link_attributes: list[Attributes] = [body.dictionaries.get(line) or {} for line in body.lines]
-    for title, values in column_values(body, columns, options.decimal).items():
-        for attributes, value in zip(link_attributes, values, strict=True):
-            if value is not None:
-                attributes[title] = value
     # One string for each node, however often it is listed, saves memory and makes look-ups quick.
     names: dict[str, str] = {}
-    listed = list(chain.from_iterable(zip(cells[layout.source], cells[layout.target], strict=True)))
+    cells = (names_in(body, column) for column in end_columns)
+    listed = list(map(str, chain.from_iterable(zip(*cells, strict=True))))
     ends = list(map(names.setdefault, listed, listed))
+    link_attributes = row_attributes(body, columns, keywords.decimal)
     _warn_of_odd_names(body, list(names))
     return Listing(
         table.path,
         nodes={name: {} for name in names},
+        is_table=True,
         tails=ends[::2],
         heads=ends[1::2],
         link_attributes=link_attributes,
@@ -58,60 +57,23 @@ def read_link_table(table: Table, options: TableOptions) -> Listing:
     )
 
 
-def _body(table: Table, layout: Layout) -> Table:
-    """The rows of links. Files that were joined repeat their header."""
+def _titles_and_body(table: Table, layout: Layout) -> tuple[list[str], Table]:
+    if layout.header is not None:
+        titles, body = body_under(table, layout.header, (layout.source, layout.target))
+        if not body.rows:
+            problem = "the file has a header but lists no links"
+            raise file_error(
+                table.path, None, f"{problem}; if that is a link, pass {option('header', False)}"
+            )
+        return titles, body
     body = table.starting_at(layout.first_link)
-    if layout.titles is not None and layout.titles in body.rows:
-        body.lines = [line for line, row in zip(body.lines, body.rows, strict=True) if row != layout.titles]
-        body.rows = [row for row in body.rows if row != layout.titles]
-    if body.rows and _is_units(body.rows[0], layout):
-        del body.rows[0], body.lines[0]
-    if body.rows and _is_total(body.rows[-1], layout):
+    if len(body.rows) > 1 and is_total(body.rows[-1], (layout.source, layout.target)):
         del body.rows[-1], body.lines[-1]
-    if not body.rows:
-        problem = (
-            f"the file has a header but lists no links; if that is a link, pass {option('header', False)}"
-        )
-        raise file_error(table.path, None, problem)
-    if body.delimiter == " " and layout.titles and max(map(len, body.rows)) < len(layout.titles):
-        problem = "the header has more words than any row has cells; put quotes around a title with spaces"
-        raise file_error(table.path, table.lines[layout.first_link - 1], problem)
-    return body
-
-
-def _ends(row: list[str], layout: Layout) -> list[str]:
-    return [row[column] for column in (layout.source, layout.target) if column < len(row) and row[column]]
-
-
-def _is_units(row: list[str], layout: Layout) -> bool:
-    """Whether this is a second row of the header. One with % is not skipped, since it changes the numbers."""
-    has_no_ends = not "".join(_ends(row, layout)).strip("-[]()")
-    return layout.titles is not None and has_no_ends and not any(looks_numeric(c) or "%" in c for c in row)
-
-
-def _is_total(row: list[str], layout: Layout) -> bool:
-    caption = next(filter(None, row)).lower().rstrip(":")
-    return caption in _TOTALS and len(_ends(row, layout)) < 2
-
-
-def _titles(body: Table, layout: Layout) -> list[str]:
-    ends = (layout.source, layout.target)
-    if layout.titles is None:
-        width = max(max(map(len, body.rows)), max(ends) + 1)
-        if width > 3 and width * len(body.rows) > 10 * sum(map(len, body.rows)):
-            line = body.lines[max(range(len(body.rows)), key=lambda index: len(body.rows[index]))]
-            raise file_error(body.path, line, f"this row has {width} cells, far more than the others")
-        stated = ["", "", "weight", *[""] * width][:width]
-    else:
-        stated = [" ".join(title.split()) for title in layout.titles]
-    titles = [
-        "directed" if title.lower() == "directed" else title or f"column {column + 1}"
-        for column, title in enumerate(stated)
-    ]
-    repeated = [title for title, count in Counter(titles).items() if count > 1]
-    if repeated:
-        raise file_error(body.path, None, f"two columns are called {repeated[0]!r}; rename one of them")
-    return titles
+    width = max(*map(len, body.rows), layout.source + 1, layout.target + 1)
+    if width > 3 and width * len(body.rows) > 10 * sum(map(len, body.rows)):
+        line = body.lines[max(range(len(body.rows)), key=lambda index: len(body.rows[index]))]
+        raise file_error(body.path, line, f"this row has {width} cells, far more than the others")
+    return ["", "", "weight", *[""] * width][:width], body
 
 
 def _make_rectangular(body: Table, layout: Layout, width: int) -> None:
@@ -119,14 +81,7 @@ def _make_rectangular(body: Table, layout: Layout, width: int) -> None:
     source, target = layout.source, layout.target
     for row, line in zip(body.rows, body.lines, strict=True):
         if len(row) != width:
-            if any(row[width:]):
-                problem = (
-                    f"this row has {len(row)} cells but the header has {width}; add the missing title, "
-                    "put quotes around a name or number that holds the delimiter, "
-                    f"or name the delimiter as in {option('delimiter', ';')}"
-                )
-                raise file_error(body.path, line, problem)
-            row += [""] * (width - len(row))
+            pad_row(body, row, line, width)
         if not (row[source] and row[target]):
             shown = (body.delimiter or ", ").join(row).strip()[:60]
             problem = f"{shown!r} is no link, since it lacks an end; complete the row, or remove it"
@@ -135,7 +90,7 @@ def _make_rectangular(body: Table, layout: Layout, width: int) -> None:
             raise file_error(body.path, line, problem)
 
 
-def _refuse_spaces_in_names(body: Table, columns: dict[str, Sequence[str]]) -> None:
+def _refuse_spaces_in_names(body: Table, columns: Columns) -> None:
     """In a bare edge list, text after the second cell means that a name was split."""
     for cells in columns.values():
         texts = {cell for cell in set(cells) if cell and (body.dictionaries or not looks_numeric(cell))}
@@ -148,7 +103,7 @@ def _refuse_spaces_in_names(body: Table, columns: dict[str, Sequence[str]]) -> N
             raise file_error(body.path, body.lines[index], problem)
 
 
-def _take_gephi_type(body: Table, columns: dict[str, Sequence[str]]) -> list[bool]:
+def _take_gephi_type(body: Table, columns: Columns) -> list[bool]:
     """Whether each link is one-way, by a column `Type` that says Directed or Undirected."""
     for title, cells in columns.items():
         kinds = {cell.lower() for cell in set(cells)} if title.lower() == "type" else set()

@@ -1,9 +1,16 @@
 """Rows of cells, as CSV files, edge lists and spreadsheets all give them."""
 
+import re
 from dataclasses import dataclass, field
 
 from netrel.io.files import FilePath
-from netrel.io.listing import Attributes
+from netrel.io.values import Attributes
+
+ERROR_CELL = re.compile(
+    r"#(?:N/[ABD]|NV|I/T|SAKNAS!|DIV/0!|(?:NAME|NOM|NOME|NAAM|NAVN|¿NOMBRE)\?"
+    r"|¡?(?:REF|BEZUG|RIF|VALUE|WERT|VALEUR|VALOR|VALORE|WAARDE|NUM|ZAHL|NOMBRE|NULL|SPILL|CALC)!)"
+)
+"""What a spreadsheet shows where a formula has failed, in its common languages."""
 
 
 @dataclass
@@ -23,15 +30,9 @@ class Table:
         return Table(self.path, self.rows[index:], self.lines[index:], self.delimiter, self.dictionaries)
 
 
-@dataclass(frozen=True)
-class TableOptions:
-    """The keywords of `read_graph` that settle what a table leaves open."""
-
-    source_column: str | int | None = None
-    target_column: str | int | None = None
-    header: bool | None = None
-    decimal: str | None = None
-
-
 class StoredNumber(str):
-    """The text of a spreadsheet cell that holds a number, so that its 1.234 is never a thousand."""
+    """The text of a cell that is known to hold a number, so that its 1.234 is never a thousand."""
+
+
+class StoredHours(StoredNumber):
+    """The hours in a cell that holds a time, such as 4:30, whatever unit the title of its column states."""

@@ -144,3 +144,37 @@ def test_json_nodes_without_ids(tmp_path, ends):
 def test_refusals(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, "network", text)
+
+
+def test_igraph_names_in_graphml_become_labels(tmp_path):
+    graph = read(tmp_path, "a.graphml", graphml('<node id="n0"><data key="name">Oslo</data></node>'))
+    assert graph.nodes["n0"]["label"] == "Oslo"
+
+
+def test_graphology_and_the_json_graph_format(tmp_path):
+    nodes = [{"key": "a", "attributes": {"x": 1}}, {"key": "b"}]
+    edges = [{"source": "a", "target": "b", "attributes": {"p": 0.9}}]
+    edges += [{"source": "b", "target": "a", "undirected": True}]
+    graph = read(tmp_path, "a.json", json.dumps({"nodes": nodes, "edges": edges}))
+    assert graph.nodes["a"] == {"x": 1}
+    assert links(graph) == [("a", "b", {"p": 0.9}), ("b", "a", {"directed": False})]
+    wrapped = {"nodes": {"a": {}, "b": {}}, "edges": [{"source": "a", "target": "b", "metadata": {"p": 0.9}}]}
+    graph = read(tmp_path, "a.json", json.dumps({"graph": wrapped}))
+    assert (graph.is_directed(), links(graph)) == (True, [("a", "b", {"p": 0.9})])
+
+
+DYNAMIC = """<gexf><graph><nodes><node id="a"/><node id="b"/><node id="c" start="2015"/></nodes>
+    <edges><edge id="old" source="a" target="b"><spells><spell start="1990" endopen="2010"/></spells></edge>
+    <edge id="new" source="a" target="b" start="2010"><attvalues>
+      <attvalue for="p" value="0.9" end="2019"/><attvalue for="p" value="0.8" start="2020"/></attvalues>
+    </edge></edges></graph></gexf>"""
+
+
+def test_a_graph_that_changes_is_taken_at_a_moment(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: at no time.*moment="):
+        read(tmp_path, "a.gexf", DYNAMIC)
+    with pytest.raises(InputError, match="unlike the moment"):
+        read(tmp_path, "a.gexf", DYNAMIC, moment="2010-05-17")
+    early, late = (read(tmp_path, "a.gexf", DYNAMIC, moment=year) for year in (2009, "2020"))
+    assert (list(early), links(early)) == (["a", "b"], [("a", "b", {"id": "old"})])
+    assert (list(late), links(late)) == (["a", "b", "c"], [("a", "b", {"id": "new", "p": 0.8})])

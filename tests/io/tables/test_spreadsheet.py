@@ -1,6 +1,6 @@
 import sys
 import zipfile
-from datetime import timedelta
+from datetime import time, timedelta
 
 import pytest
 
@@ -69,3 +69,23 @@ def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(InputError, match=r"netrel\[xlsx\]"):
         read_graph(path)
+
+
+def test_clock_times_are_hours_whatever_the_title_says(tmp_path):
+    rows = [["From", "To", "MTTR (days)"], ["S", "A", time(6)], ["A", "B", 1.5], ["B", "T", 2]]
+    with pytest.warns(NetrelWarning, match="C2 is a duration"):
+        graph = read_graph(workbook(tmp_path, {"Lines": rows}, [("C3", "h:mm")]))
+    assert [hours for *_, hours in graph.edges(data="mttr")] == [6, 36, 48]
+
+
+@pytest.mark.parametrize("style", ['0.0" %"', "0.0\\%", '0.0 "%"'])
+def test_a_printed_percent_sign_means_what_it_shows(tmp_path, style):
+    path = workbook(tmp_path, {"Lines": [["From", "To", "q"], ["S", "T", 0.5]]}, [("C2", style)])
+    assert links(read_graph(path)) == [("S", "T", {"q": 0.005})]
+
+
+@pytest.mark.parametrize("rows", [[["north_bus", "south_bus"], [1, 2]], [["Here", "There"], ["T", "S"]]])
+def test_a_sheet_that_may_hold_more_links_is_named(tmp_path, rows):
+    path = workbook(tmp_path, {"Lines": LINKS, "Ties": rows})
+    with pytest.warns(NetrelWarning, match="'Ties' may hold links too"):
+        assert read_graph(path).size() == read_graph(path, sheet="Lines").size() == 1

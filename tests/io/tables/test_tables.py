@@ -129,7 +129,6 @@ def test_a_percent_sign_in_the_title_applies_to_the_column(tmp_path):
         ("from,to,p,p\nS,A,0.9,0.8", "two columns are called 'p'"),
         ("S,A\nfrom,to\nA,T", "line 1: this looks like a link"),
         ("0 1 1\n1 0 1\n1 1 0", "adjacency matrix"),
-        ("3 2\n1 2 0.9\n2 3 0.8", "numbers of nodes and links"),
         ("S A {'p': open('x')}", "line 1: .* plain values"),
         ("from,to\n", "no links"),
         ("# nothing yet\n", "no links"),
@@ -226,3 +225,45 @@ def test_the_graph_is_as_networkx_would_build_it(tmp_path, kind):
         each.remove_node("d")
     assert nx.utils.graphs_equal(graph, expected)
     assert dict(graph.degree) == dict(expected.degree)
+
+
+@pytest.mark.parametrize("counts", ["3 2", "3 3 2", "3\n2", "3", "2"])
+@pytest.mark.filterwarnings("ignore:.*looks like the numbers of nodes and links, and was skipped")
+def test_a_line_of_counts_is_no_link(tmp_path, counts):
+    assert links(read(tmp_path, "links.txt", f"{counts}\nS A 0.9\nA T 0.8")) == BARE_CHAIN
+
+
+def test_a_line_of_counts_that_could_be_a_link(tmp_path):
+    text = "3 2\n1 2\n1 3"
+    with pytest.warns(NetrelWarning, match="line 1: .*was skipped.*header=False"):
+        assert read(tmp_path, "links.txt", text).size() == 2
+    assert read(tmp_path, "links.txt", text, header=True).size() == 2
+    assert read(tmp_path, "links.txt", text, header=False).size() == 3
+    with pytest.warns(NetrelWarning, match="join 3 nodes, so it was read as a link"):
+        assert read(tmp_path, "links.txt", "9 2\n1 2\n1 3").size() == 3
+
+
+@pytest.mark.parametrize("rows", ["str,str,float", "<chr>,<chr>,<dbl>", "id,id,-\nobject,object,float64"])
+def test_rows_of_types_are_no_links(tmp_path, rows):
+    assert links(read(tmp_path, "links.csv", f"from,to,p\n{rows}\nS,A,0.9\nA,T,0.8")) == CHAIN
+
+
+def test_a_second_row_of_titles_is_skipped_aloud(tmp_path):
+    with pytest.warns(NetrelWarning, match="line 2: .*part of the header"):
+        assert links(read(tmp_path, "links.csv", "from,to,p\nAnfang,Schluss,Wert\nS,A,0.9\nA,T,0.8")) == CHAIN
+
+
+def test_markdown(tmp_path):
+    text = "|    | from | to |   p |\n|---:|:-----|:---|----:|\n| | S | A | 0.9 |\n| | A | T | 0.8 |\n"
+    assert links(read(tmp_path, "links.md", text)) == CHAIN
+
+
+def test_columns_that_share_a_title_are_numbered(tmp_path):
+    graph = read(tmp_path, "links.csv", "from,to,km,km,p,p\nS,A,4,5,0.9,0.9")
+    assert links(graph) == [("S", "A", {"column 3: km": 4, "column 4: km": 5, "p": 0.9})]
+
+
+@pytest.mark.parametrize("row", ["A,#N/A", "#NV,A", "#REF!,A"])
+def test_a_failed_formula_is_no_node(tmp_path, row):
+    with pytest.raises(InputError, match=r"line 3: #.* is the error"):
+        read(tmp_path, "links.csv", f"from,to\nS,A\n{row}")
