@@ -13,6 +13,7 @@ import netrel
 from netrel._budget import Budget
 from netrel.diagram.network import Blocks
 from netrel.diagram.passes import DiagramEvaluator
+from netrel.exact.engines import engine_name
 from netrel.exact.network_evaluator import NetworkEvaluator
 from netrel.reductions.risks import network_with_risks
 from netrel.reductions.rules import reduce
@@ -53,6 +54,7 @@ def test_networks_with_risks_agree_with_brute_force(case):
     assert np.ravel(values) == expected
     importances = list(brute_force.birnbaum(network, q).values())
     assert derivatives[:, 0] == pytest.approx(importances, rel=1e-9, abs=1e-27 * np.min(values))
+    assert netrel.unreliability(network, q=q) == pytest.approx(values[1][0], rel=1e-12, abs=0)
     diagram = DiagramEvaluator(Blocks(topology, budget).diagram(budget))
     assert np.ravel(diagram.values(numbers.p, numbers.q, budget)) == expected
 
@@ -108,6 +110,5 @@ def test_ducts_in_a_grid_agree_with_conditioning_on_them():
         for link in duct.members:
             q[link if link in q else link[::-1]][strikes == 1] = 1
     expected = np.where(struck, 0.1, 0.9).prod(axis=1) @ netrel.unreliability(plain, q=q)
-    numbers = resolve(network, None, 0.1)
-    found = NetworkEvaluator(network_with_risks(network._formula)).values(numbers.p, numbers.q, Budget())
-    assert found[1][0] == pytest.approx(expected, 1e-12)
+    assert engine_name(network) == "sweep"
+    assert netrel.unreliability(network, q=0.1) == pytest.approx(expected, 1e-12)
