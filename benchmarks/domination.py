@@ -15,7 +15,7 @@ Q = 0.1
 
 def measure(name: str, network: netrel.Network) -> tuple:
     """The kernel allocates nothing, so what Python and NumPy trace is all the memory that a call takes."""
-    topology, q = network._topology, np.full(len(network.components), Q)
+    topology, q = network._formula.network, np.full(len(network.components), Q)
     terms = skt.count_terms(topology, Budget())
     seconds, (_, unreliability, _, _) = best_time(lambda: skt.values(topology, 1 - q, q, Budget()))
     tracemalloc.start()

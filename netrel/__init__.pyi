@@ -44,6 +44,8 @@ from .analysis.simulation.importance import ImportanceEstimate as ImportanceEsti
 from .analysis.simulation.importance import estimate_importance as estimate_importance
 from .analysis.simulation.lifetimes import LifetimeSimulation as LifetimeSimulation
 from .analysis.simulation.lifetimes import simulate_lifetimes as simulate_lifetimes
+from .analysis.simulation.supply import SupplyEstimate as SupplyEstimate
+from .analysis.simulation.supply import estimate_supply as estimate_supply
 from .analysis.structure import ModularDecomposition as ModularDecomposition
 from .analysis.structure import critical_components as critical_components
 from .analysis.structure import is_coherent as is_coherent

@@ -8,11 +8,11 @@ import numpy as np
 
 from netrel._arrays import Bools, Words
 
-LANES = 64
+STATES_PER_WORD = 64
 
 
 def block_count(states: int) -> int:
-    return -(-states // LANES)
+    return -(-states // STATES_PER_WORD)
 
 
 def packed(up: Bools) -> Words:
@@ -30,6 +30,6 @@ def unpacked(blocks: Words) -> Bools:
 
 def count_set(blocks: Words, states: int) -> np.ndarray:
     """For each column, in how many of the first `states` states its bit is set."""
-    whole, rest = divmod(states, LANES)
+    whole, rest = divmod(states, STATES_PER_WORD)
     counts = np.bitwise_count(blocks[:whole]).sum(axis=0, dtype=np.int64)
     return counts + np.bitwise_count(blocks[whole] & np.uint64(2**rest - 1)) if rest else counts

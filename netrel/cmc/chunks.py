@@ -65,14 +65,16 @@ def simulate(
     *,
     chunk_bytes: float,
     first_chunk: int = 2,
+    multiple: int = 1,
     enough: Callable[[Any, int], bool] | None = None,
 ) -> tuple[Any, int]:
     """The tally and its number of samples: `total`, unless the time limit or `enough` ends it sooner.
 
-    `chunk_bytes` is the memory of one chunk and its tally, as far as it grows with the question.
+    `chunk_bytes` is the memory of one chunk and its tally, as far as it grows with the question. Every
+    chunk but the last has a `multiple` of so many samples.
     """
     budget = _within_memory(budget, chunk_bytes)
-    sizes = partial(_chunk_sizes, total, first_chunk, sampler.cost)
+    sizes = partial(_chunk_sizes, total, first_chunk, multiple, sampler.cost)
     jobs = (partial(_draw, sampler, seed.spawn(1)[0], size) for size in sizes())
     tally, done = None, 0
     with (
@@ -118,11 +120,12 @@ def _within_memory(budget: Budget, chunk_bytes: float) -> Budget:
     return budget
 
 
-def _chunk_sizes(total: int, first_chunk: int, cost: float) -> Iterator[int]:
+def _chunk_sizes(total: int, first_chunk: int, multiple: int, cost: float) -> Iterator[int]:
     least, most = (max(1, int(time / cost)) for time in (_SHORTEST_NANOSECONDS, _LONGEST_NANOSECONDS))
     done = 0
     while done < total:
         size = min(max(least, done // _GROWTH), most) if done else max(least, first_chunk)
+        size += -size % multiple
         yield min(size, total - done)
         done += size
 

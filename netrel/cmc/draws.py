@@ -4,15 +4,28 @@ Each kernel runs the SplitMix64 generator from a seed that NumPy gives it, becau
 generators would cost more than all that is done with the number.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from netrel._arrays import Floats, Ints, Words
 from netrel._compiled import bare_kernel, helper
 from netrel._jobs import checkpoint
-from netrel.cmc.bits import LANES, block_count
+from netrel.cmc.bits import STATES_PER_WORD, block_count
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
+_RARE = 0.015
+"""Below this q, finding the next failure costs less than drawing the states up to it."""
+
+
+class Damage(NamedTuple):
+    """Disaster d takes the `members` from `starts[d]` to `starts[d + 1]`, each with its chance."""
+
+    starts: Ints
+    members: Ints
+    chances: Floats
 
 
 def independent_states(rng: np.random.Generator, p: Floats, q: Floats, count: int) -> Words:
@@ -20,6 +33,19 @@ def independent_states(rng: np.random.Generator, p: Floats, q: Floats, count: in
     blocks = np.empty((block_count(count), len(p)), np.uint64)
     _fill_independent(_seed(rng), p, q, blocks)
     return blocks
+
+
+def mostly_working_states(rng: np.random.Generator, p: Floats, q: Floats, count: int) -> Words:
+    """`independent_states`, several times as fast where most components seldom fail."""
+    is_rare = q < _RARE
+    blocks = independent_states(rng, np.where(is_rare, 1.0, p), np.where(is_rare, 0.0, q), count)
+    _add_rare_failures(_seed(rng), -np.log1p(-np.where(is_rare, q, 0.0)), blocks)
+    return blocks
+
+
+def add_damage(rng: np.random.Generator, damage: Damage, struck_by: Ints, blocks: Words) -> None:
+    """Let the disaster `struck_by[k]` strike state k."""
+    _add_damage(_seed(rng), damage, struck_by, blocks)
 
 
 def permutations(rng: np.random.Generator, size: int, count: int) -> Ints:
@@ -64,14 +90,14 @@ class FailureCounts:
     def states(self, rng: np.random.Generator, failures: Ints) -> Words:
         """Blocks in which state k has `failures[k]` failed components."""
         blocks = np.full((block_count(len(failures)), self._component_count), _ALL)
-        pending = np.empty((LANES, 2), np.int64)
+        pending = np.empty((STATES_PER_WORD, 2), np.int64)
         _place_failures(_seed(rng), self._tree, self._starts, failures, pending, blocks)
         return blocks
 
 
 def _convolved(a: Floats, b: Floats) -> Floats:
     """Long distributions have underflowed at both ends, and leaving those out saves quadratic time."""
-    if len(a) < LANES:
+    if len(a) < STATES_PER_WORD:
         return np.convolve(a, b)
     (a_start, a_end), (b_start, b_end) = (np.flatnonzero(chances)[[0, -1]] for chances in (a, b))
     chances = np.zeros(len(a) + len(b) - 1)
@@ -92,6 +118,11 @@ def _random_word(counter: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(31))
 
 
+@helper
+def _uniform(counter: np.uint64) -> float:
+    return (_random_word(counter) >> np.uint64(11)) * 2.0**-53
+
+
 @bare_kernel
 def _fill_independent(counter: np.uint64, p: Floats, q: Floats, blocks: Words) -> None:
     """Compare 64 uniform numbers with the smaller of p and q, a binary digit at a time, until all differ."""
@@ -108,6 +139,35 @@ def _fill_independent(counter: np.uint64, p: Floats, q: Floats, blocks: Words) -
                     digits -= 1
                     below |= differing
             blocks[block, component] = below if p[component] <= q[component] else ~below
+
+
+@bare_kernel
+def _add_rare_failures(counter: np.uint64, hazards: Floats, blocks: Words) -> None:
+    """Lay all the bits end to end, each as long as its hazard, and skip an exponential length each time."""
+    counter += _STRIDE
+    skip = -math.log1p(-_uniform(counter))
+    for block in range(len(blocks)):
+        for component in range(len(hazards)):
+            bit, hazard = 0, hazards[component]
+            while skip < (STATES_PER_WORD - bit) * hazard:
+                bit = min(bit + int(skip / hazard), STATES_PER_WORD - 1)
+                blocks[block, component] &= ~(_ONE << np.uint64(bit))
+                bit += 1
+                counter += _STRIDE
+                skip = -math.log1p(-_uniform(counter))
+            skip -= (STATES_PER_WORD - bit) * hazard
+
+
+@bare_kernel
+def _add_damage(counter: np.uint64, damage: Damage, struck_by: Ints, blocks: Words) -> None:
+    starts, members, chances = damage
+    for state in range(len(struck_by)):
+        for entry in range(starts[struck_by[state]], starts[struck_by[state] + 1]):
+            counter += _STRIDE
+            if _uniform(counter) < chances[entry]:
+                blocks[state // STATES_PER_WORD, members[entry]] &= ~(
+                    _ONE << np.uint64(state % STATES_PER_WORD)
+                )
 
 
 @bare_kernel
@@ -135,7 +195,7 @@ def _place_failures(
             while count and node < leaves:
                 left, right, end = starts[2 * node], starts[2 * node + 1], starts[2 * node + 2]
                 counter += _STRIDE
-                rest = (_random_word(counter) >> np.uint64(11)) * 2.0**-53 * tree[starts[node] + count]
+                rest = _uniform(counter) * tree[starts[node] + count]
                 on_left = max(0, count - (end - right - 1))
                 for share in range(on_left, min(count, right - left - 1) + 1):
                     chance = tree[left + share] * tree[right + count - share]
@@ -147,4 +207,4 @@ def _place_failures(
                 waiting += 1
                 node, count = 2 * node, on_left
             if count:
-                blocks[state // LANES, node - leaves] ^= _ONE << np.uint64(state % LANES)
+                blocks[state // STATES_PER_WORD, node - leaves] ^= _ONE << np.uint64(state % STATES_PER_WORD)

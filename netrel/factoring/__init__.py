@@ -1,4 +1,7 @@
-"""The factoring algorithm for undirected networks, and ways to see its work."""
+"""Factoring: reduce an undirected network as far as it goes, then split it on whether one link works.
+
+`factor` gives the reliability. `reduce_network` and `factoring_tree` show the work.
+"""
 
 from netrel.factoring.algorithm import (
     Factoring,

@@ -14,6 +14,8 @@ from netrel.factoring.work import FactoringTree, ReducedNetwork, Step
 from netrel.systems.base import require_system
 from netrel.systems.inputs.probabilities import Given, resolve
 from netrel.systems.network import Network
+from netrel.systems.supply import plain_topology
+from netrel.systems.topology import Topology
 
 Reductions = Literal["all", "series-parallel"]
 
@@ -23,12 +25,26 @@ _MOST_LEVELS = 100
 
 @dataclass(frozen=True)
 class Factoring:
-    """The result of `factor`."""
+    """The result of `factor`.
+
+    Attributes
+    ----------
+    reliability, unreliability
+        Each is summed from terms that are not negative, so a small one keeps its digits.
+    leaves
+        The number of subproblems that the reductions solved with no further pivot or split.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import netrel
+    >>> factor(netrel.Network(nx.cycle_graph(3)), p=0.5)
+    Factoring(reliability=0.5, unreliability=0.5, leaves=1)
+    """
 
     reliability: float
     unreliability: float
     leaves: int
-    """The number of subproblems that the reductions solved with no further pivot or split."""
 
 
 def factor(
@@ -43,11 +59,35 @@ def factor(
 
     Parameters
     ----------
+    network
+        Undirected. It may have failing nodes, and several sources that cannot fail, but no risks.
     p, q
         The probabilities of working or of failing, as for `netrel.reliability`, but without scenarios.
     reductions
         With "series-parallel", the leaves of a connected network with perfect nodes number its domination.
         "all" adds the degree-2 and polygon-to-chain reductions, and splits subproblems into blocks.
+    **limits
+        ``progress``, ``memory_limit`` and ``time_limit``.
+
+    Returns
+    -------
+    Factoring
+        R, Q and the number of leaves.
+
+    Raises
+    ------
+    InputError
+        If the system is not a plain undirected network, or a probability is missing or out of range.
+    TooLargeError
+        At a limit. The time grows exponentially with the network.
+
+    See Also
+    --------
+    factoring_tree : The same, with every step.
+
+    References
+    ----------
+    Huseby and Dahl, *Risk- and Reliability Analysis with Applications*, section 4.7.
 
     Examples
     --------
@@ -74,6 +114,27 @@ def reduce_network(
 ) -> ReducedNetwork:
     """What the reductions leave of an undirected network before the first pivot, with their steps.
 
+    Parameters
+    ----------
+    network, p, q, reductions
+        As for `factor`.
+    **limits
+        ``memory_limit`` and ``time_limit``.
+
+    Returns
+    -------
+    ReducedNetwork
+        The steps, their factor, and the cores that are left.
+
+    Raises
+    ------
+    InputError
+        If the system is not a plain undirected network, or a probability is missing or out of range.
+    TooLargeError
+        At a limit.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> import netrel
     >>> print(reduce_network(netrel.Network(nx.cycle_graph("SAT"), ["S", "T"]), 0.9))
@@ -93,16 +154,35 @@ def reduce_network(
 def is_series_parallel(network: Network, **limits: Unpack[Limits]) -> bool:
     """Whether series and parallel reductions solve an undirected network, once irrelevant links are gone.
 
-    That depends on the terminals as well as on the graph.
+    Parameters
+    ----------
+    network
+        As for `factor`.
+    **limits
+        ``memory_limit`` and ``time_limit``.
 
+    Returns
+    -------
+    bool
+        It depends on the terminals as well as on the graph.
+
+    Raises
+    ------
+    InputError
+        If the system is not a plain undirected network.
+    TooLargeError
+        At a limit.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> import netrel
     >>> [is_series_parallel(netrel.Network(nx.diamond_graph(), ends)) for ends in ([1, 2], [0, 3])]
     [True, False]
     """
-    _check(network)
+    topology = _undirected_topology(network)
     p, q = np.ones(len(network.components)), np.zeros(len(network.components))
-    return Search(network._topology, p, q, Budget(**limits), all_rules=False, pivots=False).run().cores == 0
+    return Search(topology, p, q, Budget(**limits), all_rules=False, pivots=False).run().cores == 0
 
 
 def factoring_tree(
@@ -113,8 +193,29 @@ def factoring_tree(
     reductions: Reductions = "all",
     **limits: Unpack[Limits],
 ) -> FactoringTree:
-    """Every step and pivot that `factor` makes. Past 1,000 leaves or 100 levels it raises `TooLargeError`.
+    """Every step and pivot that `factor` makes.
 
+    Parameters
+    ----------
+    network, p, q, reductions
+        As for `factor`.
+    **limits
+        ``memory_limit`` and ``time_limit``.
+
+    Returns
+    -------
+    FactoringTree
+        The whole network's subproblem, whose children are the others.
+
+    Raises
+    ------
+    InputError
+        If the system is not a plain undirected network, or a probability is missing or out of range.
+    TooLargeError
+        Past 1,000 leaves or 100 levels, or at a limit.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> import netrel
     >>> bridge = netrel.Network(nx.diamond_graph(), [0, 3])
@@ -138,11 +239,11 @@ def factoring_tree(
 def _search(
     network: Network, p: Given, q: Given, reductions: Reductions, budget: Budget, **options: bool
 ) -> Search:
-    _check(network)
+    topology = _undirected_topology(network)
     if reductions not in ("all", "series-parallel"):
         raise InputError(f'reductions must be "all" or "series-parallel", not {reductions!r}')
     works, fails = resolve(network, p, q).single("factoring")
-    return Search(network._topology, works, fails, budget, all_rules=reductions == "all", **options)
+    return Search(topology, works, fails, budget, all_rules=reductions == "all", **options)
 
 
 def _steps_of(tree: FactoringTree) -> Iterator[Step]:
@@ -153,10 +254,12 @@ def _steps_of(tree: FactoringTree) -> Iterator[Step]:
         pending += reversed(subproblem.children)
 
 
-def _check(network: Network) -> None:
-    if not isinstance(require_system(network), Network):
+def _undirected_topology(network: Network) -> Topology:
+    topology = require_system(network)._formula.network or plain_topology(network, "factoring")
+    if topology.directed and not any(part._drawn.directed for part in network._networks):
         raise InputError(
-            f"factoring takes a netrel.Network, not a {type(network).__name__}; "
-            "netrel.reliability takes any system"
+            "factoring cannot take several sources of which some can fail, since supply then has a "
+            "direction; netrel.reliability takes them"
         )
-    require_undirected(network._topology)
+    require_undirected(topology)
+    return topology

@@ -11,6 +11,7 @@ from netrel._budget import Budget
 from netrel.factoring.graph import Case, Entry, Records
 from netrel.factoring.work import FactoringTree, Step
 from netrel.systems.network import Network, Node
+from netrel.systems.supply import network_model
 
 _BYTES_PER_EDIT = 300
 _RULES = {
@@ -63,8 +64,9 @@ class Journal:
         self.cores: list[Network] = []
         """The subproblems that needed a pivot and got none."""
         self._budget, self._edit_count = budget, 0
+        link_count = network_model(network, "showing the steps of factoring").topology.link_count
         self._nodes = network.nodes
-        self._links: list[Any] = list(network.components[: network._topology.link_count])
+        self._links: list[Any] = list(network.components[:link_count])
         self._link_count = len(self._links)
         self._open = [_Subproblem("", 1.0)]
 

@@ -8,17 +8,34 @@ from netrel.systems.network import Network, Node
 
 @dataclass(frozen=True)
 class Step:
-    """One reduction: the reliability before it is `factor` times the reliability after it.
+    """One reduction: the reliability before it is ``factor`` times the reliability after it.
 
-    A link that a reduction made is named ``(u, v, "r1")``, ``(u, v, "r2")`` and so on.
+    Attributes
+    ----------
+    rule
+        One of irrelevant, parallel, series, bridge, needed node, degree-2, polygon-to-chain, disconnected.
+    removed, added
+        The components that it took out, and the links that it made. Those are named ``(u, v, "r1")``,
+        ``(u, v, "r2")`` and so on.
+    p, q
+        The probabilities that each added link works and fails.
+    factor
+        1 for most rules.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import netrel
+    >>> triangle = netrel.Network(nx.cycle_graph("SAT"), ["S", "T"])
+    >>> step = netrel.factoring.reduce_network(triangle, p=0.5).steps[0]
+    >>> step.rule, step.added, step.p
+    ('series', (('S', 'T', 'r1'),), (0.25,))
     """
 
     rule: str
-    """One of irrelevant, parallel, series, bridge, needed node, degree-2, polygon-to-chain, disconnected."""
     removed: tuple[Hashable, ...]
     added: tuple[Hashable, ...]
     p: tuple[float, ...]
-    """The probability that each added link works."""
     q: tuple[float, ...]
     factor: float
 
@@ -34,12 +51,29 @@ class Step:
 
 @dataclass(frozen=True)
 class ReducedNetwork:
-    """The result of `reduce_network`. The reliability is `factor` times the reliabilities of the `cores`."""
+    """The result of `reduce_network`. The reliability is ``factor`` times the reliabilities of the ``cores``.
+
+    Attributes
+    ----------
+    steps
+        Each `Step`, in order.
+    factor
+        The product of their factors.
+    cores
+        The networks that no rule simplifies. Their components carry their own p and q.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import netrel
+    >>> reduced = netrel.factoring.reduce_network(netrel.Network(nx.lollipop_graph(4, 1)), p=0.5)
+    >>> reduced.factor, len(reduced.cores[0].components)
+    (0.5, 6)
+    """
 
     steps: tuple[Step, ...]
     factor: float
     cores: tuple[Network, ...]
-    """What no rule simplifies. Their components carry their own p and q."""
 
     def __str__(self) -> str:
         lines = list(map(str, self.steps))
@@ -53,25 +87,49 @@ class ReducedNetwork:
 
 @dataclass(frozen=True)
 class FactoringTree:
-    """A subproblem of `factoring_tree`: its reductions, then the blocks or the two cases that it became."""
+    """A subproblem of `factoring_tree`: its reductions, then the blocks or the two cases that it became.
+
+    Attributes
+    ----------
+    case
+        At the root "network"; else "block", or whether the parent's pivot "works" or "fails" here.
+    probability
+        That of the case; 1 for the root and for a block.
+    steps
+        Each `Step` of its reductions.
+    pivot
+        The link that the children decide; None at a leaf, and where the children are blocks.
+    merge
+        The pivot's nodes. Where it works, the first becomes part of the second.
+    pivot_node
+        The first of those if it can fail. "Works" then means that it and the link both do.
+    children
+        The subproblems that it became.
+    reliability, unreliability
+        Its own, given its case.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import netrel
+    >>> tree = netrel.factoring.factoring_tree(netrel.Network(nx.complete_graph(4)), p=0.5)
+    >>> tree.reliability, [child.case for child in tree.children]
+    (0.59375, ['works', 'fails'])
+    """
 
     case: str
-    """At the root "network"; else "block", or whether the parent's pivot "works" or "fails" here."""
     probability: float
-    """That of the case; 1 for the root and for a block."""
     steps: tuple[Step, ...]
     pivot: Hashable | None
-    """The link that the children decide; None at a leaf, and where the children are blocks."""
     merge: tuple[Hashable, Hashable] | None
-    """The pivot's nodes. Where it works, the first becomes part of the second."""
     pivot_node: Node | None
-    """The first of those if it can fail. "Works" then means that it and the link both do."""
     children: tuple["FactoringTree", ...]
     reliability: float
     unreliability: float
 
     @property
     def leaves(self) -> int:
+        """The number of subproblems in this tree that have no children."""
         return sum(child.leaves for child in self.children) or 1
 
     def __str__(self) -> str:

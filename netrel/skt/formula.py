@@ -9,10 +9,12 @@ import numpy as np
 
 from netrel._arrays import Floats, Ints, Words
 from netrel._budget import Budget
+from netrel.errors import warn
 from netrel.skt.arcs import Arcs, as_arcs
 from netrel.skt.search import FINISHED, TERMS, Walk, advance, start_walk
 from netrel.systems.topology import Topology
 
+_TRUSTED_ERROR = 1e-9
 _STEPS_IN_A_CHUNK = 2_000_000
 _WORDS_IN_A_BATCH = 2**14
 _BYTES_IN_DICTIONARIES = 250
@@ -39,6 +41,19 @@ def values(topology: Topology, p: Floats, q: Floats, budget: Budget) -> tuple[fl
         pass
     total, total_rest, size = walk.sums[0].tolist()
     return _clipped(total), _clipped((1 - total) - total_rest), size, 1 + size
+
+
+def checked_values(topology: Topology, p: Floats, q: Floats, budget: Budget) -> tuple[float, float]:
+    """R and Q, with a warning if the terms cancel so far that the smaller has few digits left."""
+    r, unreliability, r_size, q_size = values(topology, p, q, budget)
+    name, value, size = min(("R", r, r_size), ("Q", unreliability, q_size), key=lambda side: side[1])
+    error = relative_error(topology) * size
+    if error > _TRUSTED_ERROR * value:
+        warn(
+            f"the terms of the signed domination cancel: {name} = {value:.3g} may be off by {error:.1g}; "
+            'netrel.reliability with method="auto" keeps all its digits'
+        )
+    return r, unreliability
 
 
 def relative_error(topology: Topology) -> float:
@@ -82,6 +97,13 @@ def signed_terms(topology: Topology, budget: Budget) -> dict[frozenset[int], int
     return terms
 
 
+def terms_by_name(
+    topology: Topology, names: Sequence[Hashable], budget: Budget
+) -> dict[frozenset[Hashable], int]:
+    """`signed_terms`, where variable k is called `names[k]`."""
+    return named_terms(_emptied(signed_terms(topology, budget)), names, budget)
+
+
 def named_terms(
     terms: Iterable[tuple[Iterable[int], int]], names: Sequence[Hashable], budget: Budget
 ) -> dict[frozenset[Hashable], int]:
@@ -96,7 +118,7 @@ def named_terms(
     return named
 
 
-def emptied(terms: dict[frozenset[int], int]) -> Iterator[tuple[frozenset[int], int]]:
+def _emptied(terms: dict[frozenset[int], int]) -> Iterator[tuple[frozenset[int], int]]:
     """The terms in order, each removed as it goes, so that they and their named copies share the memory."""
     pending = list(terms.items())[::-1]
     terms.clear()

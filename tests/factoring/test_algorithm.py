@@ -90,7 +90,7 @@ def test_values_agree_with_enumeration(case):
     for reductions in BOTH_SETTINGS:
         result = factor(network, q=q, reductions=reductions)
         assert (result.reliability, result.unreliability) == expected
-    assert values(network._topology, *resolve(network, None, q).single("this"), Budget()) == expected
+    assert values(network._formula.network, *resolve(network, None, q).single("this"), Budget()) == expected
 
 
 @pytest.mark.parametrize("failing_nodes", [False, True])
@@ -162,7 +162,9 @@ def test_limits_stop_the_work():
     with pytest.raises(netrel.TooLargeError, match="time limit"):
         factor(network, 0.9, time_limit=0.05, progress=True)
     with pytest.raises(netrel.TooLargeError, match="memory limit"):
-        values(network._topology, *resolve(network, 0.9, None).single("this"), Budget(memory_limit=1e4))
+        values(
+            network._formula.network, *resolve(network, 0.9, None).single("this"), Budget(memory_limit=1e4)
+        )
 
 
 @pytest.mark.parametrize(
@@ -171,7 +173,7 @@ def test_limits_stop_the_work():
         (lambda: factor(netrel.Network(nx.DiGraph([(0, 1)]), source=0), 0.9), '"sweep", "domination"'),
         (lambda: is_series_parallel(netrel.Network(nx.DiGraph([(0, 1)]), source=0)), "undirected"),
         (lambda: factor(nx.path_graph(2), 0.9), "netrel.Network"),
-        (lambda: factor(netrel.Network(nx.path_graph(2)).dual(), 0.9), "takes any system"),
+        (lambda: factor(netrel.Network(nx.path_graph(2)).dual(), 0.9), "takes a plain netrel.Network"),
         (lambda: factor(netrel.Network(nx.path_graph(2)), 0.9, reductions="none"), "series-parallel"),
         (lambda: factor(netrel.Network(nx.path_graph(2)), {(0, 1): [0.1, 0.2]}), "scenarios"),
     ],

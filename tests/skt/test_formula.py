@@ -39,7 +39,7 @@ def alternating_sums(network):
 
 
 def values(network, q, **limits):
-    return skt.values(network._topology, *resolve(network, None, q).single("this"), Budget(**limits))
+    return skt.values(network._formula.network, *resolve(network, None, q).single("this"), Budget(**limits))
 
 
 def one_way_grid(side):
@@ -56,16 +56,16 @@ def test_the_textbook_example_has_its_eleven_terms():
         frozenset(network._index(arcs[number - 1]) for number in numbers): sign
         for numbers, sign in example["signed_domination"]
     }
-    assert skt.signed_terms(network._topology, Budget()) == expected
-    assert skt.count_terms(network._topology, Budget()) == 11
+    assert skt.signed_terms(network._formula.network, Budget()) == expected
+    assert skt.count_terms(network._formula.network, Budget()) == 11
 
 
 @settings(max_examples=200)
 @given(ANY_NETWORK | digraphs())
 def test_terms_are_the_alternating_sums_and_none_cancels(network):
     expected = alternating_sums(network)
-    assert skt.signed_terms(network._topology, Budget()) == expected
-    assert skt.count_terms(network._topology, Budget()) == sum(map(abs, expected.values()))
+    assert skt.signed_terms(network._formula.network, Budget()) == expected
+    assert skt.count_terms(network._formula.network, Budget()) == sum(map(abs, expected.values()))
 
 
 @settings(max_examples=200)
@@ -74,14 +74,14 @@ def test_values_agree_with_enumeration_within_the_bound(case):
     network, q = case
     r, unreliability, size_r, size_q = values(network, q)
     exact_r, exact_q = brute_force.values(network, q)
-    error = skt.relative_error(network._topology)
+    error = skt.relative_error(network._formula.network)
     assert abs(r - exact_r) <= 2e-15 * exact_r + error * size_r
     assert abs(unreliability - exact_q) <= 2e-15 * exact_q + error * size_q
 
 
 def test_sizes_sum_the_absolute_terms():
     network = one_way_grid(3)
-    terms = skt.signed_terms(network._topology, Budget())
+    terms = skt.signed_terms(network._formula.network, Budget())
     size = sum(0.9 ** len(term) for term in terms)
     assert values(network, 0.1)[2:] == pytest.approx((size, 1 + size))
 
@@ -89,31 +89,32 @@ def test_sizes_sum_the_absolute_terms():
 @pytest.mark.parametrize("q", [1e-3, 1e-6, 1e-9, 1e-12])
 def test_small_unreliabilities_keep_the_digits_that_the_bound_promises(q):
     network = one_way_grid(4)
-    terms = skt.signed_terms(network._topology, Budget())
+    terms = skt.signed_terms(network._formula.network, Budget())
     exact = 1 - sum(sign * (1 - Fraction(q)) ** len(term) for term, sign in terms.items())
     _, unreliability, _, size = values(network, q)
     assert (
-        abs(unreliability - exact) <= math.ulp(unreliability) + skt.relative_error(network._topology) * size
+        abs(unreliability - exact)
+        <= math.ulp(unreliability) + skt.relative_error(network._formula.network) * size
     )
 
 
 def test_one_way_grid_of_five():
     network = one_way_grid(5)
-    assert skt.count_terms(network._topology, Budget(memory_limit=1)) == 1_547_679
+    assert skt.count_terms(network._formula.network, Budget(memory_limit=1)) == 1_547_679
     assert values(network, 0.1)[1] == pytest.approx(netrel.unreliability(network, q=0.1), rel=1e-13)
 
 
 def test_chunks_and_batches_do_not_change_the_result(monkeypatch):
     network = netrel.Network(nx.complete_graph(4), [0, 3], failing_nodes=True)
-    expected = values(network, 0.2), skt.signed_terms(network._topology, Budget())
+    expected = values(network, 0.2), skt.signed_terms(network._formula.network, Budget())
     monkeypatch.setattr(formula, "_STEPS_IN_A_CHUNK", 7)
     monkeypatch.setattr(formula, "_WORDS_IN_A_BATCH", 1)
-    assert (values(network, 0.2), skt.signed_terms(network._topology, Budget())) == expected
+    assert (values(network, 0.2), skt.signed_terms(network._formula.network, Budget())) == expected
 
 
 def test_terms_of_more_than_64_variables():
     network = netrel.Network(nx.cycle_graph(200), [0, 70])
-    terms = skt.signed_terms(network._topology, Budget())
+    terms = skt.signed_terms(network._formula.network, Budget())
     assert {len(term): sign for term, sign in terms.items()} == {70: 1, 130: 1, 200: -1}
     assert frozenset(range(200)) in terms
 
@@ -122,4 +123,4 @@ def test_limits_stop_the_work():
     with pytest.raises(netrel.TooLargeError, match="time limit"):
         values(one_way_grid(9), 0.1, time_limit=0.05, progress=True)
     with pytest.raises(netrel.TooLargeError, match="memory limit"):
-        skt.signed_terms(one_way_grid(9)._topology, Budget(memory_limit=1e6))
+        skt.signed_terms(one_way_grid(9)._formula.network, Budget(memory_limit=1e6))

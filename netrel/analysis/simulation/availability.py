@@ -22,26 +22,64 @@ _BYTES_PER_COUNTER = 36
 
 @dataclass(frozen=True, eq=False)
 class AvailabilityCurves:
-    """Arrays with an entry for each of the times `t`."""
+    """Estimates over time, in an `AvailabilitySimulation`. Each array has an entry for each time.
+
+    Attributes
+    ----------
+    t
+        The times.
+    availability, unavailability, std_error
+        The probabilities that the system is up and down, and the standard error of both.
+    criticality, criticality_std_error
+        For each component, the probability that it is critical: its Birnbaum importance. They are None
+        if not asked for.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> law = netrel.exponential(1)
+    >>> result = netrel.simulate_availability(netrel.series("a"), law, law, 100, intervals=2, rng=1)
+    >>> result.interval.t, result.interval.availability.round(1)
+    (array([25., 75.]), array([0.5, 0.5]))
+    """
 
     t: Floats
     availability: Floats
     unavailability: Floats
     std_error: Floats
     criticality: dict[Hashable, Floats] | None
-    """The probability that each component is critical: its Birnbaum importance."""
     criticality_std_error: dict[Hashable, Floats] | None
 
 
 @dataclass(frozen=True, eq=False)
 class AvailabilitySimulation:
+    """The result of `simulate_availability`.
+
+    Attributes
+    ----------
+    pointwise
+        `AvailabilityCurves` from the states at the end of each interval.
+    interval
+        The same from the means over each interval, placed at its midpoint. They use every event, and so
+        scatter less.
+    runs
+        How many were simulated.
+    converged
+        False if the time limit came before all the runs.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> law = netrel.exponential(1)
+    >>> result = netrel.simulate_availability(netrel.series("a"), law, law, 100, intervals=2, rng=1)
+    >>> result.pointwise.t, result.runs
+    (array([ 50., 100.]), 1000)
+    """
+
     pointwise: AvailabilityCurves
-    """From the states at the end of each interval."""
     interval: AvailabilityCurves
-    """The means over each interval, placed at its midpoint. They use every event, and so scatter less."""
     runs: int
     converged: bool
-    """False if the time limit came before all the runs."""
 
 
 def simulate_availability(
@@ -64,14 +102,38 @@ def simulate_availability(
 
     Parameters
     ----------
+    system
+        Any monotone system.
     lifetimes, repair_times
         Any distributions, given as for `survival`. An attribute for the repair times holds their means.
     horizon, intervals
         The time from 0 to `horizon` is cut into so many equal intervals.
     criticality
         Whether to estimate each component's criticality too, which is most of the work in a large system.
-    rng, executor, progress, workers, time_limit
+    runs
+        How many to simulate.
+    rng, executor, progress, workers, memory_limit, time_limit
         As for `estimate`.
+
+    Returns
+    -------
+    AvailabilitySimulation
+        Curves from the ends of the intervals, and from the means over them.
+
+    Raises
+    ------
+    InputError
+        If the system is not monotone, or an argument is missing or out of range.
+    TooLargeError
+        If a limit leaves no room for the first runs, or for the tallies of all times and components.
+
+    See Also
+    --------
+    availability, availability_over_time : The exact values.
+
+    References
+    ----------
+    Huseby and Dahl, *Risk- and Reliability Analysis with Applications*, sections 7.7 and 7.8.
 
     Examples
     --------

@@ -20,7 +20,28 @@ from netrel.systems.inputs.probabilities import each_with_complement
 
 @dataclass(frozen=True, eq=False)
 class CurveEstimate:
-    """The arrays have an entry for each of the components' probabilities `p`, or `q`."""
+    """The result of `estimate_curve`.
+
+    Attributes
+    ----------
+    p, q
+        Arrays of the components' common probabilities of working and of failing.
+    reliability, unreliability, std_error
+        Arrays of the estimates at those, and of their standard errors.
+    samples
+        How many were drawn. Each serves every point.
+    method
+        "permutation" or "crude".
+    converged
+        False if the time limit came before all the samples.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> curve = netrel.estimate_curve(netrel.KOutOfN(2, 3), [0.5, 0.9], rng=1)
+    >>> curve.unreliability.round(3)
+    array([0.5  , 0.028])
+    """
 
     p: Floats
     q: Floats
@@ -30,15 +51,36 @@ class CurveEstimate:
     samples: int
     method: str
     converged: bool
-    """False if the time limit came before all the samples."""
     _points: tuple[Measurement, ...] = field(repr=False)
 
     def interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
-        """The edges of a band for the reliability. The level holds for each point alone."""
+        """A confidence band for the reliability.
+
+        Parameters
+        ----------
+        level
+            The confidence, between 0 and 1. It holds for each point alone.
+
+        Returns
+        -------
+        tuple
+            The lower and the upper edge, as arrays.
+        """
         return self._band([point.swapped().q_interval(level) for point in self._points])
 
     def q_interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
-        """The same for the unreliability."""
+        """A confidence band for the unreliability.
+
+        Parameters
+        ----------
+        level
+            The confidence, between 0 and 1. It holds for each point alone.
+
+        Returns
+        -------
+        tuple
+            The lower and the upper edge, as arrays.
+        """
         return self._band([point.q_interval(level) for point in self._points])
 
     def _band(self, limits: list[tuple[float, float]]) -> tuple[Floats, Floats]:
@@ -62,10 +104,41 @@ def estimate_curve(
 ) -> CurveEstimate:
     """Estimate h(p), the reliability when every component works with probability p, at many values of p.
 
-    `p` or `q` is a sequence of values; by default p goes from 0 to 1 in steps of 0.01. `method` is
-    "permutation", or "crude" for the same uniform numbers at every p, which has a larger variance. Either
-    way the curve never decreases. The other arguments are those of `estimate`.
+    Parameters
+    ----------
+    system
+        Any monotone system.
+    p, q
+        A sequence of values for one of them; by default p goes from 0 to 1 in steps of 0.01.
+    method
+        "permutation", or "crude" for the same uniform numbers at every p, which has a larger variance.
+    samples
+        How many to draw.
+    rng, executor, progress, workers, memory_limit, time_limit
+        As for `estimate`.
 
+    Returns
+    -------
+    CurveEstimate
+        With either method, the reliability never decreases as p grows.
+
+    Raises
+    ------
+    InputError
+        If the system is not monotone, or an argument is missing or out of range.
+    TooLargeError
+        If a limit leaves no room for the first samples.
+
+    See Also
+    --------
+    polynomial : The exact curve.
+
+    References
+    ----------
+    Huseby and Dahl, *Risk- and Reliability Analysis with Applications*, section 6.3.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> import netrel
     >>> bridge = netrel.Network(nx.Graph(["SA", "SB", "AB", "AT", "BT"]), terminals=["S", "T"])

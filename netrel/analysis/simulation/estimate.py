@@ -2,47 +2,25 @@
 
 import math
 import numbers
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from typing import Any
 
 from netrel._budget import Budget
 from netrel._jobs import check_executor, time_limited
 from netrel.cmc.chunks import BYTES_PER_COMPONENT, checked_count, seed_of, simulate, warn_if_cut_short
+from netrel.cmc.estimate import DEFAULT_SAMPLES
+from netrel.cmc.estimate import Estimate as Estimate
+from netrel.cmc.estimators.disasters import DisasterPlan
 from netrel.cmc.estimators.plan import FIRST_CHUNK, METHODS, Plan, Tallies, plan_for
 from netrel.cmc.measurement import Measurement
-from netrel.cmc.moments import Moments
 from netrel.errors import InputError, warn
 from netrel.systems.base import System
+from netrel.systems.disaster import Disaster, disaster_scenarios
 from netrel.systems.inputs.probabilities import Given, resolve
 
-_DEFAULT_SAMPLES = 100_000
 _DEFAULT_CAP = 10_000_000
 _LARGEST_SHARE = 0.05
 """An estimate that owes more than this to one sample has not seen enough of the cuts that matter."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A Monte Carlo estimate. `reliability` and `unreliability` share one `std_error`."""
-
-    reliability: float
-    unreliability: float
-    std_error: float
-    samples: int
-    """0 if the value is exact, because nothing was left to sample."""
-    method: str
-    """The method that was used; never "auto"."""
-    converged: bool
-    """False if the cap or the time limit came before `rel_error`, or the time limit before `samples`."""
-    _measurement: Measurement = field(repr=False)
-
-    def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """A confidence interval for the reliability."""
-        return self._measurement.swapped().q_interval(level)
-
-    def q_interval(self, level: float = 0.95) -> tuple[float, float]:
-        """A confidence interval for the unreliability."""
-        return self._measurement.q_interval(level)
 
 
 def estimate(
@@ -50,6 +28,7 @@ def estimate(
     p: Given = None,
     *,
     q: Given = None,
+    disasters: Iterable[Disaster] | None = None,
     method: str = "auto",
     samples: int | None = None,
     rel_error: float | None = None,
@@ -64,8 +43,13 @@ def estimate(
 
     Parameters
     ----------
+    system
+        Any system.
     p, q
         As for `reliability`, without arrays of scenarios.
+    disasters
+        Some `Disaster`, of which at most one strikes. Each gets the estimator that suits it and some samples,
+        however rare it is, even if that takes more than ``samples``.
     method
         "auto", "crude", "conditional", "permutation" or "rare-event".
     samples
@@ -76,9 +60,31 @@ def estimate(
         A seed or a NumPy generator. One seed gives one answer, whatever runs the work.
     executor
         A `concurrent.futures` executor or a Dask client, in place of this process's own threads.
-    progress, workers, time_limit
-        Whether to show a bar; the most threads and seconds to use. If the time limit or the cap ends the
-        work, there is a warning, and the result has the samples so far and `converged=False`.
+    progress, workers, memory_limit, time_limit
+        Whether to show a bar; the most threads, bytes and seconds to use.
+
+    Returns
+    -------
+    Estimate
+        If the time limit or the cap ends the work, there is a warning, and the result has the samples so
+        far and ``converged=False``.
+
+    Raises
+    ------
+    InputError
+        If an argument is missing or out of range, or the method does not fit the system.
+    TooLargeError
+        If a limit leaves no room for the first samples.
+
+    See Also
+    --------
+    bounds : A guaranteed interval.
+    netrel.cmc.conditional_estimate : The conditional method, with its working.
+
+    References
+    ----------
+    Huseby and Dahl, *Risk- and Reliability Analysis with Applications*, chapter 6, for the crude,
+    conditional and permutation methods.
 
     Examples
     --------
@@ -91,18 +97,25 @@ def estimate(
     rare-event 2.0e-18 True
     """
     budget = Budget(progress, workers, memory_limit, time_limit)
-    probabilities = resolve(system, p, q).single("estimate")
+    everyday = resolve(system, p, q)
+    probabilities, scenarios = everyday.single("estimate"), disaster_scenarios(system, everyday, disasters)
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}; use one of {', '.join(map(repr, METHODS))}")
     if rel_error is not None and not (isinstance(rel_error, numbers.Real) and 0 < float(rel_error) < 1):
         raise InputError(f"rel_error must lie between 0 and 1, as in 0.01, not {rel_error!r}")
-    default = _DEFAULT_SAMPLES if rel_error is None else _DEFAULT_CAP
+    default = DEFAULT_SAMPLES if rel_error is None else _DEFAULT_CAP
     total = default if samples is None else checked_count(samples, "samples")
     check_executor(executor)
+    seed = seed_of(rng)
     with time_limited(budget):
-        seed, plan = seed_of(rng), plan_for(system, *probabilities, method, total, budget)
-    if not plan.estimators:
-        return _result(plan, plan.measure(Tallies([]), 0), 0, True)
+        plan = (
+            plan_for(system, *probabilities, method, total, budget)
+            if scenarios.count == 1
+            else DisasterPlan(system, scenarios, method, total, budget)
+        )
+    total = max(total, plan.least_samples)
+    if plan.is_exact:
+        return Estimate._of(plan.measure(Tallies([]), 0), 0, plan.method, True)
 
     def is_precise(tally: Tallies, count: int) -> bool:
         is_enough_to_judge = count >= min(total, FIRST_CHUNK)
@@ -128,13 +141,7 @@ def estimate(
             measurement, rel_error, count, "the cap; raise samples" if count == total else "the time limit"
         )
     _warn_of_missed_cuts(plan, tally, measurement)
-    return _result(plan, measurement, count, converged)
-
-
-def _result(plan: Plan, measurement: Measurement, count: int, converged: bool) -> Estimate:
-    return Estimate(
-        measurement.r, measurement.q, measurement.std_error, count, plan.method, converged, measurement
-    )
+    return Estimate._of(measurement, count, plan.method, converged)
 
 
 def _warn_of_miss(measurement: Measurement, rel_error: float, count: int, reason: str) -> None:
@@ -145,16 +152,14 @@ def _warn_of_miss(measurement: Measurement, rel_error: float, count: int, reason
     )
 
 
-def _warn_of_missed_cuts(plan: Plan, tally: Tallies, measurement: Measurement) -> None:
+def _warn_of_missed_cuts(plan: Plan | DisasterPlan, tally: Tallies, measurement: Measurement) -> None:
     """Weighted samples can all pass by the cuts that matter most, and their variance then looks small."""
-    weighted = [part for part in tally.parts if isinstance(part, Moments) and part.count >= FIRST_CHUNK]
-    heaviest = max((part.largest / part.count for part in weighted), default=0.0)
     if measurement.q_interval(1 - 1e-6)[1] < plan.least_q * (1 - 1e-9):
         warn(
             f"this estimate is too low: the samples missed a cut that fails with probability "
             f"{plan.least_q:.3g}; draw more samples, or use netrel.bounds"
         )
-    elif heaviest > _LARGEST_SHARE * min(measurement.r, measurement.q):
+    elif plan.heaviest_sample(tally) > _LARGEST_SHARE * min(measurement.r, measurement.q):
         warn(
             "a few samples weigh heavily in this estimate, so its interval may be too narrow; "
             "draw more samples, or use netrel.bounds"

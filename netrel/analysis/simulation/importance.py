@@ -23,12 +23,32 @@ _COMMON = 0.02
 
 @dataclass(frozen=True)
 class ImportanceEstimate:
+    """The result of `estimate_importance`.
+
+    Attributes
+    ----------
+    importance, std_error
+        The Birnbaum importance of each component, and its standard error.
+    samples
+        How many were drawn.
+    method
+        "crude" or "rare-event".
+    converged
+        False if the time limit came before all the samples.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> result = netrel.estimate_importance(netrel.parallel("a", "b"), q=0.1, rng=1)
+    >>> round(result.importance["a"], 2), result.method
+    (0.1, 'crude')
+    """
+
     importance: dict[Hashable, float]
     std_error: dict[Hashable, float]
     samples: int
     method: str
     converged: bool
-    """False if the time limit came before all the samples."""
 
 
 def estimate_importance(
@@ -47,9 +67,37 @@ def estimate_importance(
 ) -> ImportanceEstimate:
     """Estimate each component's Birnbaum importance: the probability that it is critical.
 
-    `method` is "crude", "rare-event" for systems that seldom fail, or "auto". The other arguments are those
-    of `estimate`.
+    Parameters
+    ----------
+    system
+        Any monotone system.
+    p, q
+        As for `reliability`, without arrays of scenarios.
+    method
+        "crude", "rare-event" for systems that seldom fail, or "auto".
+    samples
+        How many to draw.
+    rng, executor, progress, workers, memory_limit, time_limit
+        As for `estimate`.
 
+    Returns
+    -------
+    ImportanceEstimate
+        The importances, with their standard errors.
+
+    Raises
+    ------
+    InputError
+        If the system is not monotone, or an argument is missing or out of range.
+    TooLargeError
+        If a limit leaves no room for the first samples.
+
+    See Also
+    --------
+    importance : The exact values, and other measures.
+
+    Examples
+    --------
     >>> import netrel
     >>> result = netrel.estimate_importance(netrel.series("a", "b"), p=[0.9, 0.5], rng=1)
     >>> round(result.importance["b"], 2), round(result.std_error["b"], 3)

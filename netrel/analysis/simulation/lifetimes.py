@@ -27,14 +27,37 @@ _BYTES_PER_COUNTER = 24
 
 @dataclass(frozen=True, eq=False)
 class LifetimeSimulation:
-    """Estimates with their standard errors. What was not asked for is None.
+    """The result of `simulate_lifetimes`: estimates with standard errors. What was not asked for is None.
 
-    `survival`, and each value of `birnbaum`, is a number or an array shaped like `t`.
+    Attributes
+    ----------
+    runs
+        How many lifetimes of the system were drawn.
+    converged
+        False if the time limit came before all the runs.
+    mttf, mttf_std_error
+        The mean time to failure.
+    t
+        The times that were asked for.
+    survival, survival_std_error
+        The probability of still working at each time: a number, or an array shaped like ``t``.
+    birnbaum, birnbaum_std_error
+        For each component, the probability that it is critical, shaped likewise.
+    barlow_proschan, barlow_proschan_std_error
+        For each component, the probability that its failure stops the system.
+    natvig, natvig_std_error
+        For each component, its share of the lifetime that a minimal repair of each would add.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> result = netrel.simulate_lifetimes(netrel.series("a", "b"), netrel.exponential(0.5), rng=1)
+    >>> round(result.mttf, 1), result.survival
+    (1.0, None)
     """
 
     runs: int
     converged: bool
-    """False if the time limit came before all the runs."""
     mttf: float
     mttf_std_error: float
     t: Any = None
@@ -66,6 +89,8 @@ def simulate_lifetimes(
 
     Parameters
     ----------
+    system
+        Any monotone system.
     lifetimes
         As for `survival`.
     t
@@ -73,8 +98,30 @@ def simulate_lifetimes(
     importance
         True for every measure that is defined, False for none, or some of "birnbaum", "barlow-proschan" and
         "natvig". Birnbaum's takes a search of the system for each run and time, and so most of the work.
-    rng, executor, progress, workers, time_limit
+    runs
+        How many to simulate.
+    rng, executor, progress, workers, memory_limit, time_limit
         As for `estimate`.
+
+    Returns
+    -------
+    LifetimeSimulation
+        The mean lifetime, the survival and the importances, with their standard errors.
+
+    Raises
+    ------
+    InputError
+        If the system is not monotone, or an argument is missing or out of range.
+    TooLargeError
+        If a limit leaves no room for the first runs, or for the tallies of all times and components.
+
+    See Also
+    --------
+    mttf, survival, lifetime_importance : The exact values.
+
+    References
+    ----------
+    Huseby and Dahl, *Risk- and Reliability Analysis with Applications*, sections 7.1 to 7.4.
 
     Examples
     --------

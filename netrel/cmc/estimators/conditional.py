@@ -1,15 +1,16 @@
 """Conditional Monte Carlo: stratify by the number of failed components, whose distribution is known."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from netrel._arrays import Floats, Ints
 from netrel._jobs import checkpoint
-from netrel.cmc.bits import LANES, unpacked
+from netrel.cmc.bits import STATES_PER_WORD, unpacked
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import FailureCounts
-from netrel.cmc.measurement import Measurement
+from netrel.cmc.measurement import Measurement, of_counts
 from netrel.cmc.structure.base import Structure
 
 _EVEN_SHARE = 0.15
@@ -33,10 +34,15 @@ class Conditional:
         strata = np.arange(len(chances))
         works, fails = strata < cut, strata > len(p) - path
         self.decided = Measurement(float(chances[works].sum()), float(chances[fails].sum()))
+        self._decided_strata = {
+            int(failed): bool(works[failed]) for failed in strata[(works | fails) & (chances > 0)]
+        }
         self._strata = strata[~works & ~fails & (chances > 0)]
         self._groups: list[slice] = []
-        self.cost = structure.size / LANES + 100 + 10 * (q.sum() + min(cut, len(p))) * math.log2(len(p) + 2)
-        self._width = max(len(p), structure.size // 8, LANES)
+        self.cost = (
+            structure.size / STATES_PER_WORD + 100 + 10 * (q.sum() + min(cut, len(p))) * math.log2(len(p) + 2)
+        )
+        self._width = max(len(p), structure.size // 8, STATES_PER_WORD)
         if len(self._strata):
             self._form_groups(chances[self._strata], first_chunk)
         self._masses = np.array([chances[self._strata[group]].sum() for group in self._groups])
@@ -62,7 +68,7 @@ class Conditional:
     def draw(self, rng: np.random.Generator, count: int) -> Ints:
         ends = np.round(self._shares_before[1:] * count).astype(np.int64)
         tally, done = np.stack([np.zeros_like(ends), np.diff(ends, prepend=0)]), 0
-        for size in batches(count, self._width, LANES):
+        for size in batches(count, self._width, STATES_PER_WORD):
             checkpoint()
             groups = np.searchsorted(ends, np.arange(done, done + size), side="right")
             failures = self._strata[np.searchsorted(self._line, groups + (1 - rng.random(size)))]
@@ -81,3 +87,14 @@ class Conditional:
             float((self._masses * works / (samples + 1)).max()),
             float((self._masses * fails / (samples + 1)).max()),
         )
+
+    def rows(self, tally: Ints) -> Iterator[tuple[range, float, int, Measurement]]:
+        """For each decided stratum and each group: the numbers failed, probability, samples and result."""
+        for failed, works in self._decided_strata.items():
+            given = Measurement(float(works), float(not works))
+            yield range(failed, failed + 1), float(self._counts.chances[failed]), 0, given
+        for group, mass, (failures, samples) in zip(
+            self._groups, self._masses.tolist(), tally.T.tolist(), strict=True
+        ):
+            fewest, most = self._strata[group][[0, -1]].tolist()
+            yield range(fewest, most + 1), mass, samples, of_counts(failures, samples)

@@ -6,9 +6,10 @@ leaves `others` as soon as its ends are joined. That also lowers the variance.
 
 import numpy as np
 
-from netrel._arrays import Bools, Floats, Ints
+from netrel._arrays import Floats, Ints
 from netrel._compiled import helper, kernel
-from netrel.cmc.estimators.rare_event import OUTSIDE_CUT, RareEvent
+from netrel.cmc.estimators.rare_event import OUTSIDE_CUT, Histories, RareEvent
+from netrel.cmc.structure.adjacency import Adjacency, adjacency_of
 from netrel.systems.topology import Topology
 
 _NEVER = 2**30
@@ -19,15 +20,14 @@ class MergingRareEvent(RareEvent):
 
     def __init__(self, topology: Topology, p: Floats, q: Floats) -> None:
         super().__init__(p, q, topology.link_count)
-        self._topology = topology
+        self._graph = adjacency_of(topology)
         self.cost = 60.0 * topology.link_count
 
-    def _histories(self, orders: Ints) -> tuple[Floats, Ints]:
-        network = self._topology
-        others = np.zeros((len(orders), network.node_count))
-        critical_from = np.full(orders.shape, OUTSIDE_CUT, np.int32)
-        _merge(network.tails, network.heads, network.is_terminal, self._rates, orders, others, critical_from)
-        return others, critical_from
+    def _histories(self, orders: Ints) -> Histories:
+        others = np.zeros((len(orders), len(self._graph.is_terminal)))
+        histories = Histories(others, np.full(orders.shape, OUTSIDE_CUT, np.int32))
+        _merge(self._graph, self._rates, orders, histories)
+        return histories
 
 
 @helper
@@ -49,38 +49,25 @@ def _joined_at(parent: Ints, merged_at: Ints, a: int, b: int) -> int:
 
 
 @kernel
-def _merge(
-    tails: Ints,
-    heads: Ints,
-    is_terminal: Bools,
-    rates: Floats,
-    orders: Ints,
-    others: Floats,
-    critical_from: Ints,
-) -> None:
+def _merge(graph: Adjacency, rates: Floats, orders: Ints, histories: Histories) -> None:
     """The forest is joined by size and never compressed, so that it tells when any two nodes were joined.
 
     A root keeps its number of terminals, one of them as its `anchor`, and the merge that `gathered` them.
     """
+    links, is_terminal, (others, critical_from) = graph.links, graph.is_terminal, histories
     node_count, terminal_count = len(is_terminal), 0
     for node in range(node_count):
         terminal_count += is_terminal[node]
-    table = np.empty((6, node_count), np.int64)
-    parent, merged_at, size, terminals, anchor, gathered = (
-        table[0],
-        table[1],
-        table[2],
-        table[3],
-        table[4],
-        table[5],
-    )
+    parent, merged_at = np.empty(node_count, np.int64), np.empty(node_count, np.int64)
+    size, terminals = np.empty(node_count, np.int64), np.empty(node_count, np.int64)
+    anchor, gathered = np.empty(node_count, np.int64), np.empty(node_count, np.int64)
     for sample in range(len(orders)):
         for node in range(node_count):
             parent[node], merged_at[node], size[node] = node, _NEVER, 1
             terminals[node], anchor[node], gathered[node] = is_terminal[node], node, 0
         merges = 0
         for link in orders[sample]:
-            a, b = _root(parent, tails[link]), _root(parent, heads[link])
+            a, b = _root(parent, links[link, 0]), _root(parent, links[link, 1])
             if size[a] < size[b]:
                 a, b = b, a
             both_have_terminals = terminals[a] > 0 and terminals[b] > 0
@@ -95,15 +82,17 @@ def _merge(
             size[a] += size[b]
             terminals[a] += terminals[b]
         for link in range(len(rates)):
-            if tails[link] == heads[link]:  # A loop is inside a cluster from the start, so it never counts.
+            if (
+                links[link, 0] == links[link, 1]
+            ):  # A loop is inside a cluster from the start, so it never counts.
                 continue
-            merge = _joined_at(parent, merged_at, tails[link], heads[link])
+            merge = _joined_at(parent, merged_at, links[link, 0], links[link, 1])
             if merge != _NEVER:
                 others[sample, merge] += rates[link]
                 continue
             # A link of the cut is critical once each of its ends is joined to all the terminals of its side.
             merge = 0
-            for end in (tails[link], heads[link]):
+            for end in (links[link, 0], links[link, 1]):
                 root = _root(parent, end)
                 merge = max(merge, gathered[root], _joined_at(parent, merged_at, end, anchor[root]))
             critical_from[sample, link] = merge

@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -62,6 +62,11 @@ class Plan:
     estimators: tuple[Estimator, ...] = ()
     least_q: float = 0.0
     """The chance that the likeliest cut of a weighted part has failed, as a check on its samples."""
+    least_samples: ClassVar[int] = 2
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.estimators
 
     @property
     def cost(self) -> float:
@@ -80,6 +85,11 @@ class Plan:
     def measure(self, tally: Tallies, count: int) -> Measurement:
         pairs = zip(self.estimators, tally.parts, strict=True)
         return all_of([self.known, *(estimator.measure(part, count) for estimator, part in pairs)])
+
+    def heaviest_sample(self, tally: Tallies) -> float:
+        """The most that one weighted sample adds to the estimate, once there are enough to tell."""
+        weighted = [part for part in tally.parts if isinstance(part, Moments) and part.count >= FIRST_CHUNK]
+        return max((part.largest / part.count for part in weighted), default=0.0)
 
 
 @dataclass(frozen=True)

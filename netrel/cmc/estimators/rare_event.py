@@ -16,6 +16,7 @@ of the weight is Q, and as q goes to 0 the product tends to a number that depend
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,15 @@ from netrel.cmc.structure.base import Structure
 
 OUTSIDE_CUT = 2**30
 _PROBES = 8
+
+
+class Histories(NamedTuple):
+    """What happens in each drawn order. The repairs are numbered from 1."""
+
+    others: Floats
+    """[sample, repair]: the rate that leaves `others` with that repair."""
+    critical_from: Ints
+    """[sample, component]: the repair after which it is critical, or `OUTSIDE_CUT`."""
 
 
 def repair_rates(p: Floats, q: Floats) -> Floats:
@@ -47,19 +57,21 @@ class RareEvent(ABC):
         self._rates, self._width = repair_rates(p, q), width
 
     @abstractmethod
-    def _histories(self, orders: Ints) -> tuple[Floats, Ints]:
-        """For each order: the rate that leaves `others` with each repair, numbered from 1; and the repair
-        after which each component of the cut is critical, which is `OUTSIDE_CUT` for the other components."""
+    def _histories(self, orders: Ints) -> Histories:
+        """For rows that each list the components in the order of their repairs."""
 
     def weighted(self, rng: np.random.Generator, count: int) -> Iterator[tuple[Floats, Bools]]:
         """Batches of weights, each with the components that are failed and critical at time 1."""
         for size in batches(count, self._width):
             checkpoint()
-            others, critical_from = self._histories(self._orders(rng, size))
+            histories = self._histories(self._orders(rng, size))
             weights, repairs = np.empty(size), np.empty(size, np.int32)
-            waits, exposed = rng.standard_exponential(others.shape), np.empty(others.shape[1])
-            _weigh(self._rates, critical_from, others, exposed, waits, weights, repairs)
-            yield weights, critical_from <= repairs[:, None]
+            waits, exposed = (
+                rng.standard_exponential(histories.others.shape),
+                np.empty(histories.others.shape[1]),
+            )
+            _weigh(self._rates, histories, waits, exposed, weights, repairs)
+            yield weights, histories.critical_from <= repairs[:, None]
 
     def draw(self, rng: np.random.Generator, count: int) -> Moments:
         tallies = (Moments.of(weights) for weights, _ in self.weighted(rng, count))
@@ -96,7 +108,7 @@ class AnyRareEvent(RareEvent):
             steps[rows, orders[rows, first - 1]] = self._never
         return steps
 
-    def _histories(self, orders: Ints) -> tuple[Floats, Ints]:
+    def _histories(self, orders: Ints) -> Histories:
         steps = self._steps_without_cut(orders)
         in_cut = steps == self._never
         others, critical_from = (
@@ -111,25 +123,19 @@ class AnyRareEvent(RareEvent):
             with_member = steps[rows]
             with_member[np.arange(len(rows)), members] = 0
             critical_from[rows, members] = self._structure.first_working(with_member, self._never)
-        return others, critical_from
+        return Histories(others, critical_from)
 
 
 @bare_kernel
 def _weigh(
-    rates: Floats,
-    critical_from: Ints,
-    others: Floats,
-    exposed: Floats,
-    waits: Floats,
-    weights: Floats,
-    repairs: Ints,
+    rates: Floats, histories: Histories, waits: Floats, exposed: Floats, weights: Floats, repairs: Ints
 ) -> None:
     """Fill in the weights, and how many repairs come before time 1.
 
     `others` and `exposed` first hold what leaves with each repair, and then what is there before it. They are
     summed from the last repair backwards, so that no rate is a difference.
     """
-    last = len(exposed) - 1
+    (others, critical_from), last = histories, len(exposed) - 1
     for sample in range(len(weights)):
         for repair in range(last + 1):
             exposed[repair] = 0

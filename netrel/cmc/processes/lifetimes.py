@@ -11,7 +11,7 @@ import numpy as np
 from netrel._arrays import Floats, Ints
 from netrel._compiled import bare_kernel
 from netrel._jobs import checkpoint
-from netrel.cmc.bits import LANES, count_set, packed, unpacked
+from netrel.cmc.bits import STATES_PER_WORD, count_set, packed, unpacked
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import sorting_orders
 from netrel.cmc.moments import Moments
@@ -52,7 +52,7 @@ class Lifetimes:
         self._others = [number for number, law in enumerate(laws.laws) if not law.weibull]
         self._count = len(laws.law_of)
         self.cost = 100.0 + structure.size * (1 + 3 * natvig) + self._count * (50 if self._others else 15)
-        self.cost += (natvig + birnbaum * len(times)) * structure.critical_size(self._count) / LANES
+        self.cost += (natvig + birnbaum * len(times)) * structure.critical_size(self._count) / STATES_PER_WORD
 
     def draw(self, rng: np.random.Generator, count: int) -> Lives:
         width = max(self._count, self._structure.size // 8) // (1 + len(self._others) // 8)

@@ -6,13 +6,14 @@ neither on the runs nor on the horizon.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from netrel._arrays import Bools, Floats, Ints, Words
 from netrel._compiled import bare_kernel, helper, popcount
 from netrel._jobs import checkpoint
-from netrel.cmc.bits import LANES, block_count
+from netrel.cmc.bits import STATES_PER_WORD, block_count
 from netrel.cmc.structure.base import Structure
 from netrel.systems.inputs.laws import Laws
 
@@ -27,12 +28,41 @@ _POOL_SIZE = 2048
 _RUNS_LEFT, _INTERVAL, _UNSCHEDULED, _SCHEDULED, _SPELLS = range(5)
 
 
+class _Durations(NamedTuple):
+    """The first three are [(repair, lifetime), component]. A duration is scale * drawn ** power."""
+
+    pool_of: Ints
+    powers: Floats
+    scales: Floats
+    pools: Floats
+    """Rows of numbers that NumPy has drawn."""
+    left: Ints
+    """How many of each row are unused."""
+
+
+class _Run(NamedTuple):
+    """Where the simulation stands between two calls of its kernel."""
+
+    cursor: Ints
+    now: Floats
+    up: Bools
+    due: Floats
+    """When each component next changes."""
+    soonest: Ints
+    """A tournament among the components: entry k holds the winner of 2k and 2k + 1, and 1 the next event."""
+
+
+class _Spells(NamedTuple):
+    endings: Ints
+    lengths: Floats
+
+
 class Repairs:
     """A tally is [(times true at the interval's end, sum of its share of the interval, sum of the squares),
     interval, quantity]. Quantity 0 is that the system is down; the others, that a component is critical.
 
     Durations come from *pools* that NumPy fills: pool 0 has standard exponentials, from which the kernel
-    makes Weibull times, and each other law has its own. Arrays of laws are [(repair, lifetime), component].
+    makes Weibull times, and each other law has its own.
     """
 
     def __init__(
@@ -49,10 +79,10 @@ class Repairs:
 
         count = self._count = law_of.shape[1]
         cycles = np.array([float(law.isf(0.4)) for law in laws])[law_of].sum(axis=0)
-        spell_cost = 40 + (structure.size + criticality * structure.critical_size(count)) / LANES
+        spell_cost = 40 + (structure.size + criticality * structure.critical_size(count)) / STATES_PER_WORD
         self.cost = spell_cost * (len(ends) + (2 * ends[-1] / cycles).sum()) + 30 * count
-        self._batch = LANES * int(
-            np.clip(min(_BATCH_NANOSECONDS / spell_cost / LANES, 2**18 / (count + 1)), 1, 512)
+        self._batch = STATES_PER_WORD * int(
+            np.clip(min(_BATCH_NANOSECONDS / spell_cost / STATES_PER_WORD, 2**18 / (count + 1)), 1, 512)
         )
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
@@ -60,30 +90,30 @@ class Repairs:
         tally, time_true = np.zeros((3, len(self._ends), quantities)), np.zeros(quantities)
         up, interval = np.ones(self._count, bool), 0
         widths = np.diff(self._ends, prepend=0.0)
-        for endings, lengths in self._spells(rng, count):
+        for spells in self._spells(rng, count):
             checkpoint()
-            blocks = np.empty((block_count(len(endings)), self._count), np.uint64)
-            _fill_states(endings, up, blocks)
+            blocks = np.empty((block_count(len(spells.endings)), self._count), np.uint64)
+            _fill_states(spells.endings, up, blocks)
             truth = np.empty((len(blocks), quantities), np.uint64)
             truth[:, 0] = ~self._structure.works(blocks)
             if self._criticality:
                 truth[:, 1:] = self._structure.critical(blocks)
-            interval = _add_up(truth, endings, lengths, widths, interval, time_true, tally)
+            interval = _add_up(truth, spells, widths, interval, time_true, tally)
         return tally
 
-    def _spells(self, rng: np.random.Generator, runs: int) -> Iterator[tuple[Ints, Floats]]:
-        """Batches of what ends each spell, and its length."""
+    def _spells(self, rng: np.random.Generator, runs: int) -> Iterator[_Spells]:
         cursor, now = np.array([runs, 0, 0, self._count, 0]), np.zeros(1)
         up, due = np.ones(self._count, bool), np.full(self._count + 1, np.inf)
         soonest = np.concatenate([np.full(self._count + 1, self._count), np.arange(self._count + 1)])
         pools = np.empty((1 + len(self._pooled_laws), _POOL_SIZE))
         left = np.zeros(len(pools), np.int64)
         endings, lengths = np.empty(self._batch, np.int64), np.empty(self._batch)
-        laws, state = (self._pool_of, self._powers, self._scales), (cursor, now, up, due, soonest)
+        durations = _Durations(self._pool_of, self._powers, self._scales, pools, left)
+        run = _Run(cursor, now, up, due, soonest)
         while cursor[_RUNS_LEFT]:
-            empty = _advance(*laws, pools, left, self._ends, *state, endings, lengths)
+            empty = _advance(durations, self._ends, run, _Spells(endings, lengths))
             if empty == _NO_POOL:
-                yield endings[: cursor[_SPELLS]], lengths[: cursor[_SPELLS]]
+                yield _Spells(endings[: cursor[_SPELLS]], lengths[: cursor[_SPELLS]])
                 cursor[_SPELLS] = 0
             else:
                 hazards = rng.standard_exponential(_POOL_SIZE)
@@ -93,7 +123,6 @@ class Repairs:
 
 @helper
 def _schedule(due: Floats, soonest: Ints, component: int, time: float) -> None:
-    """`soonest` is a tournament: entry k holds the winner of 2k and 2k + 1, and entry 1 the next event."""
     due[component] = time
     match = (len(due) + component) // 2
     while match:
@@ -103,22 +132,11 @@ def _schedule(due: Floats, soonest: Ints, component: int, time: float) -> None:
 
 
 @bare_kernel
-def _advance(
-    pool_of: Ints,
-    powers: Floats,
-    scales: Floats,
-    pools: Floats,
-    left: Ints,
-    ends: Floats,
-    cursor: Ints,
-    now: Floats,
-    up: Bools,
-    due: Floats,
-    soonest: Ints,
-    endings: Ints,
-    lengths: Floats,
-) -> int:
+def _advance(durations: _Durations, ends: Floats, run: _Run, spells: _Spells) -> int:
     """Add spells until the batch is full or the runs are done; or return a pool that has run empty."""
+    pool_of, powers, scales, pools, left = durations
+    cursor, now, up, due, soonest = run
+    endings, lengths = spells
     while cursor[_RUNS_LEFT] and cursor[_SPELLS] < len(endings):
         while cursor[_UNSCHEDULED] < cursor[_SCHEDULED]:
             component = cursor[_UNSCHEDULED]
@@ -158,8 +176,8 @@ def _fill_states(endings: Ints, up: Bools, blocks: Words) -> None:
         words = blocks[block]
         for component in range(len(up)):
             words[component] = _ALL * np.uint64(up[component])
-        for spell in range(block * LANES, min((block + 1) * LANES, len(endings))):
-            later, ending = (_ALL << np.uint64(spell % LANES)) << _ONE, endings[spell]
+        for spell in range(block * STATES_PER_WORD, min((block + 1) * STATES_PER_WORD, len(endings))):
+            later, ending = (_ALL << np.uint64(spell % STATES_PER_WORD)) << _ONE, endings[spell]
             if ending >= 0:
                 words[ending] ^= later
                 up[ending] = not up[ending]
@@ -171,35 +189,31 @@ def _fill_states(endings: Ints, up: Bools, blocks: Words) -> None:
 
 @bare_kernel
 def _add_up(
-    truth: Words,
-    endings: Ints,
-    lengths: Floats,
-    widths: Floats,
-    interval: int,
-    time_true: Floats,
-    tally: Floats,
+    truth: Words, spells: _Spells, widths: Floats, interval: int, time_true: Floats, tally: Floats
 ) -> int:
     """Take the spells in stretches that share a block and an interval. Return the interval left open."""
-    first, total = 0, 0.0
+    (endings, lengths), first, total = spells, 0, 0.0
     for last in range(len(endings)):
         total += lengths[last]
-        lane = last % LANES
-        if endings[last] >= 0 and lane < LANES - 1 and last < len(endings) - 1:
+        bit = last % STATES_PER_WORD
+        if endings[last] >= 0 and bit < STATES_PER_WORD - 1 and last < len(endings) - 1:
             continue
-        words = truth[last // LANES]
-        stretch = (_ALL << np.uint64(first % LANES)) & (_ALL >> np.uint64(LANES - 1 - lane))
+        words = truth[last // STATES_PER_WORD]
+        stretch = (_ALL << np.uint64(first % STATES_PER_WORD)) & (
+            _ALL >> np.uint64(STATES_PER_WORD - 1 - bit)
+        )
         for quantity in range(len(words)):
             word = words[quantity] & stretch
             if word == stretch:
                 time_true[quantity] += total
                 continue
             while word:
-                time_true[quantity] += lengths[last - lane + popcount(~word & (word - _ONE))]
+                time_true[quantity] += lengths[last - bit + popcount(~word & (word - _ONE))]
                 word &= word - _ONE
         if endings[last] < 0:
             for quantity in range(len(words)):
                 share, time_true[quantity] = time_true[quantity] / widths[interval], 0.0
-                tally[0, interval, quantity] += (words[quantity] >> np.uint64(lane)) & _ONE
+                tally[0, interval, quantity] += (words[quantity] >> np.uint64(bit)) & _ONE
                 tally[1, interval, quantity] += share
                 tally[2, interval, quantity] += share * share
             interval = (interval + 1) % len(widths)

@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from netrel._arrays import Bools, Ints, Words
+from netrel._arrays import Words
 from netrel._compiled import kernel
-from netrel.cmc.bits import LANES
+from netrel.cmc.bits import STATES_PER_WORD
+from netrel.cmc.structure.adjacency import Adjacency
 
 _UNSEEN = -1
 
 
 @kernel
-def mark_critical(
-    links: Ints, arcs: Ints, starts: Ints, is_terminal: Bools, blocks: Words, critical: Words
-) -> None:
-    """Set bits in `critical`. The arrays are those of `NetworkStructure`, and link k is variable k.
+def mark_critical(graph: Adjacency, blocks: Words, critical: Words) -> None:
+    """Set bits in `critical`. Link k is variable k.
 
     While the terminals are connected, the critical links are the bridges with a terminal on each side.
     While they are in two parts, they are the failed links between those. With more parts there are none.
     """
+    links, _, arcs, starts, _, is_terminal, _ = graph
     node_count, terminals = len(is_terminal), np.flatnonzero(is_terminal)
     order, lowest = np.empty(node_count, np.int32), np.empty(node_count, np.int32)
     terminals_below, next_arc = np.empty(node_count, np.int32), np.empty(node_count, np.int32)
     parent, arrival = np.empty(node_count, np.int32), np.empty(node_count, np.int32)
     bridges = np.empty(node_count, np.int32)
-    for state in range(LANES * len(blocks)):
+    for state in range(STATES_PER_WORD * len(blocks)):
         up, marks, bit = (
-            blocks[state // LANES],
-            critical[state // LANES],
-            np.uint64(1) << np.uint64(state % LANES),
+            blocks[state // STATES_PER_WORD],
+            critical[state // STATES_PER_WORD],
+            np.uint64(1) << np.uint64(state % STATES_PER_WORD),
         )
         for node in range(node_count):
             order[node] = _UNSEEN

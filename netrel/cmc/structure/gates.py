@@ -1,12 +1,13 @@
 """Threshold, consecutive, not and xor gates as arrays, and the kernels that evaluate a run of them."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from netrel._arrays import Ints, Words
 from netrel._compiled import helper, kernel
-from netrel.cmc.bits import LANES
+from netrel.cmc.bits import STATES_PER_WORD
 from netrel.systems.formula import Gate, Kind
 
 _ALL_OF, _ANY_OF, _THRESHOLD, _CONSECUTIVE, _NOT, _XOR = range(6)
@@ -14,15 +15,21 @@ _NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 
 
 def fits_arrays(gate: Gate) -> bool:
-    return gate.kind not in (Kind.NETWORK, Kind.FUNCTION) and sum(gate.weights) + gate.threshold < 2**62
+    is_plain = gate.kind in (Kind.THRESHOLD, Kind.CONSECUTIVE, Kind.NOT, Kind.XOR)
+    return is_plain and sum(gate.weights) + gate.threshold < 2**62
+
+
+class _Gates(NamedTuple):
+    table: Ints
+    """A row (operation, dual, threshold, start, stop) for each gate."""
+    inputs: Ints
+    weights: Ints
+    """A gate's inputs and their weights are the entries from its start to its stop."""
+    first_signal: int
 
 
 class GateRun:
-    """Gates whose outputs are the signals from `first_signal` on. Arrays of signals have a column for each.
-
-    `_table` has a row (operation, dual, threshold, start, stop) for each gate, whose inputs and their
-    weights are the entries of `_inputs` and `_weights` from start to stop.
-    """
+    """Gates whose outputs are the signals from `first_signal` on. An array has a column for each signal."""
 
     def __init__(self, gates: Sequence[Gate], first_signal: int) -> None:
         stops = np.cumsum([len(gate.inputs) for gate in gates])
@@ -30,19 +37,18 @@ class GateRun:
             (_operation(gate), gate.dual, gate.threshold, stop - len(gate.inputs), stop)
             for gate, stop in zip(gates, stops, strict=True)
         ]
-        self._table = np.array(rows, np.int64)
-        self._inputs = np.array([signal for gate in gates for signal in gate.inputs], np.int64)
-        self._weights = np.array(
-            [w for gate in gates for w in gate.weights or [1] * len(gate.inputs)], np.int64
+        inputs = [signal for gate in gates for signal in gate.inputs]
+        weights = [weight for gate in gates for weight in gate.weights or [1] * len(gate.inputs)]
+        self._gates = _Gates(
+            np.array(rows, np.int64), np.array(inputs, np.int64), np.array(weights, np.int64), first_signal
         )
-        self._first_signal = first_signal
         self.size = sum((stop - start + 4) * (1 if how <= _ANY_OF else 10) for how, _, _, start, stop in rows)
 
     def fill_works(self, signals: Words) -> None:
-        _fill_works(self._table, self._inputs, self._weights, self._first_signal, signals)
+        _fill_works(self._gates, signals)
 
     def fill_first_working(self, signals: Ints, never: int) -> None:
-        _fill_first_working(self._table, self._inputs, self._weights, self._first_signal, signals, never)
+        _fill_first_working(self._gates, signals, never)
 
 
 def _operation(gate: Gate) -> int:
@@ -54,8 +60,9 @@ def _operation(gate: Gate) -> int:
 
 
 @kernel
-def _fill_works(table: Ints, inputs: Ints, weights: Ints, first_signal: int, signals: Words) -> None:
-    sums, best = np.empty(LANES, np.int64), np.empty(LANES, np.int64)
+def _fill_works(gates: _Gates, signals: Words) -> None:
+    table, inputs, weights, first_signal = gates
+    sums, best = np.empty(STATES_PER_WORD, np.int64), np.empty(STATES_PER_WORD, np.int64)
     for row in signals:
         for gate in range(len(table)):
             operation, start, stop = table[gate, 0], table[gate, 3], table[gate, 4]
@@ -72,16 +79,16 @@ def _fill_works(table: Ints, inputs: Ints, weights: Ints, first_signal: int, sig
             else:
                 negation = _ALL if table[gate, 1] else _NONE
                 kept_after_a_gap = -1 if operation == _THRESHOLD else 0
-                for lane in range(LANES):
-                    sums[lane] = best[lane] = 0
+                for bit in range(STATES_PER_WORD):
+                    sums[bit] = best[bit] = 0
                 for entry in range(start, stop):
                     word, weight = row[inputs[entry]] ^ negation, weights[entry]
-                    for lane in range(LANES):
-                        up = -np.int64((word >> np.uint64(lane)) & _ONE)
-                        sums[lane] = (sums[lane] + (weight & up)) & (up | kept_after_a_gap)
-                        best[lane] = max(best[lane], sums[lane])
-                for lane in range(LANES):
-                    output |= np.uint64(best[lane] >= table[gate, 2]) << np.uint64(lane)
+                    for bit in range(STATES_PER_WORD):
+                        up = -np.int64((word >> np.uint64(bit)) & _ONE)
+                        sums[bit] = (sums[bit] + (weight & up)) & (up | kept_after_a_gap)
+                        best[bit] = max(best[bit], sums[bit])
+                for bit in range(STATES_PER_WORD):
+                    output |= np.uint64(best[bit] >= table[gate, 2]) << np.uint64(bit)
                 output ^= negation
             row[first_signal + gate] = output
 
@@ -121,9 +128,8 @@ def _by_bisection(row: Ints, inputs: Ints, weights: Ints, gate: Ints, never: int
 
 
 @kernel
-def _fill_first_working(
-    table: Ints, inputs: Ints, weights: Ints, first_signal: int, signals: Ints, never: int
-) -> None:
+def _fill_first_working(gates: _Gates, signals: Ints, never: int) -> None:
+    table, inputs, weights, first_signal = gates
     gained = np.empty(never + 1, np.int64)
     for row in signals:
         for gate in range(len(table)):

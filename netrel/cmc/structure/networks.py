@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from netrel._arrays import Bools, Ints, Words
+from netrel._arrays import Ints, Words
 from netrel._compiled import helper, kernel
-from netrel.cmc.bits import LANES
+from netrel.cmc.bits import STATES_PER_WORD
+from netrel.cmc.structure.adjacency import Adjacency, adjacency_of
 from netrel.cmc.structure.base import Structure
 from netrel.cmc.structure.bridges import mark_critical
 from netrel.cmc.structure.joining import first_joined, links_needed
@@ -17,60 +18,54 @@ _FEW_LINKS = 64
 
 
 class NetworkStructure(Structure):
-    """The components are the topology's variables, which are 0, 1, 2, ...
-
-    `_links` has a row (tail, head, variable) for each link. `_arcs` has a row (head, link) for each way
-    through a link, and those out of a node are the rows from `_starts[node]` to `_starts[node + 1]`.
-    """
+    """The components are the topology's variables, which are 0, 1, 2, ..."""
 
     def __init__(self, topology: Topology) -> None:
-        self.topology = topology
+        self.topology, self._graph = topology, adjacency_of(topology)
         self.size = 5 * (topology.link_count + topology.node_count)
-        self._links = np.column_stack([topology.tails, topology.heads, topology.link_variable]).astype(
-            np.int32
-        )
-        back = np.flatnonzero(~topology.one_way)
-        tails = np.concatenate([topology.tails, topology.heads[back]])
-        heads = np.concatenate([topology.heads, topology.tails[back]])
-        links = np.concatenate([np.arange(topology.link_count), back])
-        order = np.argsort(tails, kind="stable")
-        self._arcs = np.column_stack([heads[order], links[order]]).astype(np.int32)
-        self._starts = np.searchsorted(tails[order], np.arange(topology.node_count + 1))
         self._links_are_variables = np.array_equal(topology.variables, np.arange(topology.link_count))
-        self._nodes = (topology.node_variable.astype(np.int32), topology.is_terminal.copy())
 
     def works(self, blocks: Words) -> Words:
         works = np.empty(len(blocks), np.uint64)
-        _spread(self._links, self._arcs, self._starts, *self._nodes, self.topology.source, blocks, works)
+        _spread(self._graph, blocks, works, np.empty((1, self.topology.node_count), np.uint64))
         return works
 
+    def reached(self, blocks: Words) -> Words:
+        """Blocks that say, for each node, in which states it works and the source reaches it."""
+        reached = np.empty((len(blocks), self.topology.node_count), np.uint64)
+        _spread(self._graph, blocks, np.empty(len(blocks), np.uint64), reached)
+        return reached
+
     def first_working(self, steps: Ints, never: int) -> Ints:
-        topology, (node_variable, is_terminal) = self.topology, self._nodes
+        graph = self._graph
         link_steps = steps if self._links_are_variables else self._link_steps(steps)
-        if topology.directed:
+        if self.topology.directed:
             first = np.empty(len(steps), np.int32)
-            arcs = (self._arcs, self._starts, topology.one_way, topology.source)
-            _first_reached(self._links, *arcs, is_terminal, link_steps, never, first)
+            _first_reached(graph, link_steps, never, first)
         else:
-            first = first_joined(self._links, is_terminal, link_steps, never)
+            first = first_joined(graph.links, graph.is_terminal, link_steps, never)
         # Every other terminal's own step is among those of its links.
-        source = node_variable[topology.source]
+        source = graph.node_variable[graph.source]
         return first if source == PERFECT else np.maximum(first, steps[:, source])
 
     def needed_at_random(self, permutations: Ints) -> Ints:
         if self.is_plain:
-            return links_needed(self._links, self._nodes[1], permutations)
+            return links_needed(self._graph.links, self._graph.is_terminal, permutations)
         return super().needed_at_random(permutations)
 
     def critical(self, blocks: Words) -> Words:
         if not self._searches_for_bridges:
             return super().critical(blocks)
         critical = np.zeros_like(blocks)
-        mark_critical(self._links, self._arcs, self._starts, self._nodes[1], blocks, critical)
+        mark_critical(self._graph, blocks, critical)
         return critical
 
     def critical_size(self, component_count: int) -> int:
-        return LANES * self.size if self._searches_for_bridges else super().critical_size(component_count)
+        return (
+            STATES_PER_WORD * self.size
+            if self._searches_for_bridges
+            else super().critical_size(component_count)
+        )
 
     @property
     def is_plain(self) -> bool:
@@ -79,7 +74,7 @@ class NetworkStructure(Structure):
 
     @property
     def _searches_for_bridges(self) -> bool:
-        return self.is_plain and len(self._links) > _FEW_LINKS
+        return self.is_plain and self.topology.link_count > _FEW_LINKS
 
     def _link_steps(self, steps: Ints) -> Ints:
         """A link carries traffic once it and both its ends work."""
@@ -93,22 +88,17 @@ class NetworkStructure(Structure):
 
 
 @kernel
-def _spread(
-    links: Ints,
-    arcs: Ints,
-    starts: Ints,
-    node_variable: Ints,
-    is_terminal: Bools,
-    source: int,
-    blocks: Words,
-    works: Words,
-) -> None:
-    """Spread from the source in 64 states at once. A node queues again when more of them reach it."""
+def _spread(graph: Adjacency, blocks: Words, works: Words, all_reached: Words) -> None:
+    """Spread from the source in 64 states at once. A node queues again when more of them reach it.
+
+    `all_reached` has a row for each block, or one row that they use in turn.
+    """
+    links, _, arcs, starts, node_variable, is_terminal, source = graph
     node_count = len(is_terminal)
-    reached, unreached = np.empty(node_count, np.uint64), np.empty(node_count, np.uint64)
+    unreached = np.empty(node_count, np.uint64)
     queue, queued = np.empty(node_count + 1, np.uint32), np.empty(node_count, np.bool_)
     for block in range(len(blocks)):
-        up = blocks[block]
+        up, reached = blocks[block], all_reached[min(block, len(all_reached) - 1)]
         for node in range(node_count):
             reached[node], queued[node] = _NONE, False
             unreached[node] = _ALL if node_variable[node] == PERFECT else up[node_variable[node]]
@@ -144,18 +134,9 @@ def _chain_by_step(steps: Ints, first_link: Ints, next_link: Ints) -> None:
 
 
 @kernel
-def _first_reached(
-    links: Ints,
-    arcs: Ints,
-    starts: Ints,
-    one_way: Bools,
-    source: int,
-    is_terminal: Bools,
-    steps: Ints,
-    never: int,
-    first: Ints,
-) -> None:
+def _first_reached(graph: Adjacency, steps: Ints, never: int, first: Ints) -> None:
     """Add the links, searching on from each node that is newly reached, until all terminals are."""
+    links, one_way, arcs, starts, _, is_terminal, source = graph
     node_count = len(is_terminal)
     reached, stack = np.empty(node_count, np.bool_), np.empty(node_count, np.int32)
     first_link, next_link = np.empty(never + 1, np.int32), np.empty(len(links), np.int32)

@@ -1,5 +1,6 @@
 """Every estimator and simulation against the exact engines, on networks with everything that is awkward:
-loops, parallel and irrelevant links, loose nodes, failing nodes, and probabilities of 0 and 1."""
+loops, parallel and irrelevant links, loose nodes, failing nodes, several sources, overlapping risks, and
+probabilities of 0 and 1."""
 
 import random
 
@@ -28,7 +29,10 @@ def awkward_network(rng):
     graph.add_nodes_from(["loose"] * rng.randint(0, 1))
     terminals = rng.sample(range(1, count), rng.randint(1, count - 1))
     failing = rng.sample(list(graph), rng.choice([0, 0, 1, 2]))
-    return netrel.Network(graph, terminals, source=0, failing_nodes=failing)
+    sources = [0, *rng.sample(list(graph), rng.choice([0, 0, 1, 2]))]
+    members = [*graph.edges(keys=True), *map(netrel.Node, failing)]
+    risks = [netrel.Risk(name, rng.sample(members, 3)) for name in range(rng.choice([0, 0, 1, 2]))]
+    return netrel.Network(graph, terminals, sources=sources, failing_nodes=failing, risks=risks)
 
 
 def awkward_case(seed, certain=(0.0, 1.0)):
@@ -38,6 +42,17 @@ def awkward_case(seed, certain=(0.0, 1.0)):
         rng.choice(certain) if rng.random() < 0.12 else scale * rng.randint(1, 3) for _ in network.components
     ]
     return network, dict(zip(network.components, q, strict=True))
+
+
+def awkward_disasters(network, seed):
+    rng = random.Random(seed)
+    chances = rng.choice([(0.3, 0.01, 0), (1e-3, 1e-9), (0.5, 0.5)])
+    return [
+        netrel.Disaster(
+            name, chance, {member: rng.choice([1, 1, 0.4, 0]) for member in rng.sample(network.components, 3)}
+        )
+        for name, chance in enumerate(chances)
+    ]
 
 
 def assert_within_errors(values, errors, exact):
@@ -62,6 +77,17 @@ def test_estimates(seed):
             result = netrel.estimate(network, **{side: given}, method=method, samples=4000, rng=seed)
             low, high = result.q_interval(SURELY) if q < r else result.interval(SURELY)
             assert low * (1 - 1e-12) <= min(r, q) <= high * (1 + 1e-12), (side, method)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_estimates_under_disasters(seed):
+    network, q = awkward_case(seed)
+    disasters = awkward_disasters(network, seed)
+    exact = netrel.unreliability(network, q=q, disasters=disasters)
+    for method in ("auto", "crude", "conditional", "rare-event"):
+        result = netrel.estimate(network, q=q, disasters=disasters, method=method, samples=4000, rng=seed)
+        low, high = result.q_interval(SURELY)
+        assert low * (1 - 1e-12) <= exact <= high * (1 + 1e-12), method
 
 
 @pytest.mark.parametrize("seed", SEEDS)

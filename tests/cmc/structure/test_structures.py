@@ -88,4 +88,4 @@ def test_the_lightest_cut_is_exact(network):
     weight_of = dict(zip(network.components, weights, strict=True))
     cuts = brute_force.minimal_cut_sets(network)
     lightest = min((sum(map(weight_of.get, cut)) for cut in cuts), default=np.inf)
-    assert lightest_cut(network._topology, weights) == pytest.approx(lightest)
+    assert lightest_cut(network._formula.network, weights) == pytest.approx(lightest)
