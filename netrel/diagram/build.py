@@ -9,7 +9,9 @@ import numpy as np
 from netrel._budget import Budget
 from netrel.diagram.diagram import FALSE, TRUE, Diagram
 from netrel.diagram.gates import gate_diagram
+from netrel.diagram.network import Blocks
 from netrel.diagram.store import AND, OR, XOR, Store
+from netrel.reductions.risks import network_with_risks
 from netrel.systems.formula import Formula, Gate, Kind
 
 
@@ -19,6 +21,8 @@ def formula_diagram(formula: Formula, budget: Budget) -> Diagram:
     if distinct_components == len(top.inputs) and _operation(top) is None:
         diagram = gate_diagram(top, budget)
         return replace(diagram, order=np.array(top.inputs, np.int64)[diagram.order])
+    if (network := network_with_risks(formula)) is not None:
+        return Blocks(network, budget).diagram(budget)
     store, (root,) = stored_signals(formula, [formula.output], budget)
     return store.export(root)
 

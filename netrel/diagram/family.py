@@ -14,7 +14,7 @@ from netrel._arrays import Floats, Ints, Words
 from netrel._budget import Budget
 from netrel._compiled import bare_kernel
 from netrel.diagram.diagram import FALSE, TRUE, Diagram
-from netrel.diagram.store import AND, BRANCHING, OR, WITHOUT, Store, instructions, interleaved
+from netrel.diagram.store import AND, BRANCHING, DECISION, OR, WITHOUT, Store, instructions, interleaved
 
 _BYTES_PER_NODE = 160
 """Of a program with two instructions for each node, while it is put together."""
@@ -33,6 +33,19 @@ def minimal_sets(diagram: Diagram, budget: Budget) -> "Family":
     )
     store = Store(diagram.order, budget)
     return Family(store.export(int(store.run([FALSE, TRUE], program)[result[diagram.root]])))
+
+
+def upward_closure(diagram: Diagram, budget: Budget) -> Diagram:
+    """The monotone diagram with the same minimal sets: true on those, and on all that hold one."""
+    budget.check_memory(_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
+    result = 2 * np.arange(len(diagram)) - 1
+    result[:2] = FALSE, TRUE
+    low, high = result[diagram.low[2:]], result[diagram.high[2:]]
+    program = interleaved(
+        instructions(OR, low, high), instructions(DECISION, low, result[2:] - 1, diagram.level[2:])
+    )
+    store = Store(diagram.order, budget)
+    return store.export(int(store.run([FALSE, TRUE], program)[result[diagram.root]]))
 
 
 def costs_of(weights: Floats) -> Floats:

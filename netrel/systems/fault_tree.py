@@ -1,14 +1,24 @@
 """Fault trees."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from netrel.errors import InputError
 from netrel.systems.base import System, near_matches
 from netrel.systems.formula import FormulaBuilder, Gate, Kind, at_least, constant
 from netrel.systems.inputs.numbers import with_complement
 
-_OPERATORS = ("and", "or", "atleast", "not", "xor")
+OPERATORS = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+_COUNTS_FIRST = {"atleast": 1, "cardinality": 2}
+_INPUT_COUNTS = {"not": 1, "imply": 2}
+
+
+class ParsedGate(NamedTuple):
+    operator: str
+    inputs: list[Hashable]
+    least: int
+    most: int
+    """The gate's event occurs when from `least` to `most` inputs do, unless it is xor, iff or imply."""
 
 
 class FaultTree(System):
@@ -19,13 +29,23 @@ class FaultTree(System):
     top
         The name of the top event.
     gates
-        For each gate's name, one of ``("and", a, b, ...)``, ``("or", a, b, ...)``,
-        ``("atleast", k, a, b, ...)``, ``("not", a)`` and ``("xor", a, b, ...)``. An input names a gate, a
-        house event or a basic event, and may appear under several gates.
+        For each gate's name, a tuple such as ``("or", a, b, c)``. The operators are ``"and"``, ``"or"``,
+        ``"not"``, ``"nand"``, ``"nor"``, ``"xor"``, ``"iff"`` and ``"imply"``, and with counts first,
+        ``("atleast", k, a, b, ...)`` and ``("cardinality", least, most, a, b, ...)``. An input names a gate,
+        a house event or a basic event, and may appear under several gates.
     probabilities
         Of each basic event's occurring: its q. If given, any other name is an error.
     house_events
         Events that are known to have occurred (True) or not (False).
+
+    Raises
+    ------
+    InputError
+        If a gate is malformed or circular, or a probability is missing or outside [0, 1].
+
+    See Also
+    --------
+    read_fault_tree : The same system, from an Open-PSA file.
 
     Examples
     --------
@@ -43,12 +63,13 @@ class FaultTree(System):
     ) -> None:
         house_events = house_events or {}
         _check_names(top, gates, probabilities or {}, house_events)
-        parsed = {name: _parse(name, definition) for name, definition in gates.items()}
-        inputs_of = {name: inputs for name, (_, _, inputs) in parsed.items()}
+        parsed = {name: parse_gate(name, definition) for name, definition in gates.items()}
+        inputs_of = {name: gate.inputs for name, gate in parsed.items()}
         order = _inputs_first([top], inputs_of)
-        _inputs_first(gates, inputs_of)  # A circle beside the top's gates may be the tree that was meant.
+        if len(order) < len(gates):  # A circle beside the top's gates may be the tree that was meant.
+            _inputs_first(gates, inputs_of)
         under_top = set(order)
-        used_by = {event: name for name in gates if name in under_top for event in parsed[name][2]}
+        used_by = {event: name for name in gates if name in under_top for event in inputs_of[name]}
         events = [event for event in used_by if event not in gates and event not in house_events]
         attributes = None
         if probabilities is not None:
@@ -66,14 +87,33 @@ class FaultTree(System):
         signal = {event: index for index, event in enumerate(events)}
         signal |= {name: builder.add(constant(not occurred)) for name, occurred in house_events.items()}
         for name in order:
-            operator, count, inputs = parsed[name]
-            signal[name] = _add_gate(builder, operator, count, [signal[event] for event in inputs])
+            signal[name] = _add_gate(builder, parsed[name], [signal[event] for event in inputs_of[name]])
         super().__init__(events, builder.build(), attributes)
         self._top = top
 
     @property
     def top(self) -> Hashable:
+        """The name of the top event."""
         return self._top
+
+    @property
+    def probabilities(self) -> dict[Hashable, Any]:
+        """The q of each basic event that has one, to change or complete and then pass as ``q=``."""
+        own = zip(self.components, self._attributes, strict=True)
+        return {event: attributes["q"] for event, attributes in own if "q" in attributes}
+
+    @property
+    def lifetimes(self) -> dict[Hashable, Any]:
+        """The distribution of each basic event whose file gave it an exponential or a Weibull law."""
+        from netrel.systems.inputs.laws import exponential  # It takes a while to import scipy's laws.
+
+        return {
+            event: attributes["lifetime"]
+            if "lifetime" in attributes
+            else exponential(attributes["failure_rate"])
+            for event, attributes in zip(self.components, self._attributes, strict=True)
+            if "lifetime" in attributes or "failure_rate" in attributes
+        }
 
 
 def _check_names(
@@ -92,22 +132,35 @@ def _check_names(
             raise InputError(f"house event {name!r} is {occurred!r}; it must be True or False")
 
 
-def _parse(name: Hashable, definition: Sequence[Any]) -> tuple[str, int, list[Hashable]]:
-    """The operator, how many inputs must occur (where it counts them), and the inputs."""
-    if not isinstance(definition, tuple | list) or not definition or definition[0] not in _OPERATORS:
-        raise InputError(f"gate {name!r} must be a tuple that starts with one of {', '.join(_OPERATORS)}")
-    operator, *inputs = definition
-    count = inputs.pop(0) if operator == "atleast" and inputs else 1
-    if not all(isinstance(event, Hashable) for event in inputs):
-        raise InputError(f"gate {name!r} must list its inputs one by one, as in ('or', 'a', 'b')")
-    if operator in ("atleast", "xor") and len(set(inputs)) < len(inputs):
+def parse_gate(name: Hashable, definition: Sequence[Any]) -> ParsedGate:
+    if not isinstance(definition, tuple | list) or not definition or definition[0] not in OPERATORS:
+        raise InputError(f"gate {name!r} must be a tuple that starts with one of {', '.join(OPERATORS)}")
+    operator, first_input = definition[0], 1 + _COUNTS_FIRST.get(definition[0], 0)
+    counts, listed = definition[1:first_input], list(definition[first_input:])
+    try:
+        inputs = list(dict.fromkeys(listed))
+    except TypeError:
+        raise InputError(f"gate {name!r} must list its inputs one by one, as in ('or', 'a', 'b')") from None
+    if len(inputs) < len(listed) and (counts or operator in ("xor", "iff")):
         raise InputError(f"{operator} gate {name!r} lists an input twice, which could count once or twice")
-    if not inputs or (operator == "not" and len(inputs) > 1):
-        raise InputError(f"{operator} gate {name!r} has {len(inputs)} inputs")
-    if not isinstance(count, int) or not 0 <= count <= len(inputs):
-        raise InputError(f"gate {name!r} asks for at least {count!r} of {len(inputs)} inputs")
-    inputs = list(dict.fromkeys(inputs))
-    return operator, len(inputs) if operator == "and" else count, inputs
+    if not listed or len(listed) != _INPUT_COUNTS.get(operator, len(listed)):
+        raise InputError(f"{operator} gate {name!r} has {len(listed)} inputs")
+    count = len(inputs)
+    match operator:
+        case "or":
+            return ParsedGate(operator, inputs, 1, count)
+        case "and":
+            return ParsedGate(operator, inputs, count, count)
+        case "nand":
+            return ParsedGate(operator, inputs, 0, count - 1)
+        case "atleast" | "cardinality":
+            least, most = (*counts, count)[:2]
+            if not isinstance(least, int) or not 0 <= least <= count:
+                raise InputError(f"gate {name!r} asks for at least {least!r} of {count} inputs")
+            if not isinstance(most, int) or most < least:
+                raise InputError(f"gate {name!r} asks for at least {least} and at most {most!r} inputs")
+            return ParsedGate(operator, inputs, least, most)
+    return ParsedGate(operator, listed, 0, 0)
 
 
 def _inputs_first(tops: Iterable[Hashable], inputs: Mapping[Hashable, list[Hashable]]) -> list[Hashable]:
@@ -128,10 +181,21 @@ def _inputs_first(tops: Iterable[Hashable], inputs: Mapping[Hashable, list[Hasha
     return list(done)[:-1]
 
 
-def _add_gate(builder: FormulaBuilder, operator: str, count: int, inputs: list[int]) -> int:
-    if operator == "not":
-        return builder.add(Gate(Kind.NOT, tuple(inputs)))
-    if operator == "xor":
+def _add_gate(builder: FormulaBuilder, gate: ParsedGate, inputs: list[int]) -> int:
+    def negated(signal: int) -> int:
+        return builder.add(Gate(Kind.NOT, (signal,)))
+
+    def fewer_occur_than(count: int) -> int:
+        return builder.add(at_least(len(inputs) - count + 1, inputs))
+
+    if gate.operator == "not":
+        return negated(inputs[0])
+    if gate.operator == "imply":
+        return builder.add(at_least(2, [negated(inputs[0]), inputs[1]]))
+    if gate.operator in ("xor", "iff"):
         parity = builder.add(Gate(Kind.XOR, tuple(inputs)))
-        return parity if len(inputs) % 2 else builder.add(Gate(Kind.NOT, (parity,)))
-    return builder.add(at_least(len(inputs) - count + 1, inputs))
+        return parity if len(inputs) % 2 or gate.operator == "iff" else negated(parity)
+    if gate.most >= len(inputs):
+        return fewer_occur_than(gate.least)
+    too_many = negated(fewer_occur_than(gate.most + 1))
+    return builder.add(at_least(1, [fewer_occur_than(gate.least), too_many])) if gate.least else too_many

@@ -5,24 +5,7 @@ import pytest
 import netrel
 from tests.references import table
 
-EVENTS = "".join(
-    f'<define-basic-event name="{name}"><float value="{q}"/></define-basic-event>'
-    for name, q in (("a", 0.1), ("b", 0.2), ("c", 0.3))
-)
 A, B, C = (f'<basic-event name="{name}"/>' for name in "abc")
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(formula, more="", **options):
-        path = tmp_path / "tree.xml"
-        path.write_text(
-            f'<opsa-mef>\n<define-fault-tree name="t">\n<define-gate name="top"><label>x</label>{formula}'
-            f"</define-gate>\n{more}</define-fault-tree>\n<model-data>{EVENTS}</model-data></opsa-mef>"
-        )
-        return netrel.read_fault_tree(path, **options)
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -36,7 +19,14 @@ def read(tmp_path):
         (f"<xor>{A}{B}</xor>", 0.26),
         (f"<xor>{A}{B}{C}</xor>", 0.404),
         (f"<nor>{A}{B}</nor>", 0.72),
+        (f"<nand>{A}{B}</nand>", 0.98),
         (f"<iff>{A}{B}</iff>", 0.74),
+        (f"<iff>{A}{B}{C}</iff>", 0.404),
+        (f"<imply>{A}{B}</imply>", 0.92),
+        (f"<imply>{A}{A}</imply>", 1),
+        (f'<cardinality min="1" max="2">{A}{B}{C}</cardinality>', 0.49),
+        (f'<cardinality min="0" max="1">{A}{B}{C}</cardinality>', 0.902),
+        (f'<cardinality min="2" max="3">{A}{B}{C}</cardinality>', 0.098),
         ('<and><event name="a"/><constant value="true"/></and>', 0.1),
     ],
 )
@@ -77,16 +67,22 @@ def test_exponential_events(read):
             "circular: 'top' -> 'g'",
         ),
         (A, '<define-gate name="g"><gate name="g"/></define-gate>', "'g' is circular"),
-        (A, '<define-CCF-group name="x"/>', "line 4.*<define-CCF-group> is not supported"),
+        (A, '<define-event-tree name="x"/>', "line 4.*<define-event-tree> is not supported"),
+        (A, '<define-substitution name="x"/>', "line 4.*<define-substitution> is not supported"),
+        ('<house-event name="h"/>', "", "line 3.*house-event 'h' is not defined"),
+        ('<basic-event name="t.z"/>', "", "line 3.*'t.z' is not defined"),
+        ('<gate name="a"/>', "", "line 3.*'a' is used as a gate but is a basic-event"),
+        (f"<imply>{A}</imply>", "", "line 3.*imply gate 'top' has 1 inputs"),
+        (f"<inhibit>{A}{B}</inhibit>", "", "line 3.*<inhibit> is not supported"),
         (A, f'<define-gate name="other">{B}</define-gate>', "'top', 'other' could each.*top="),
         (A, f'<define-gate name="a">{B}</define-gate>', "'a' is already defined"),
-        (f'<cardinality min="1" max="2">{A}{B}</cardinality>', "", "<cardinality> is not supported"),
+        (f'<cardinality min="2" max="1">{A}{B}</cardinality>', "", "line 3.*at least 2 and at most 1"),
         (f'<atleast min="2">{A}{A}</atleast>', "", "'top' lists an input twice"),
         (f'<atleast min="3">{A}{B}</atleast>', "", "at least 3 of 2"),
         (
             '<event name="e"/>',
             '<define-basic-event name="e"><Weibull/></define-basic-event>',
-            "<Weibull> is not",
+            "line 4.*<Weibull> of 'e', the number of arguments is 0",
         ),
         (
             '<event name="e"/>',
@@ -100,7 +96,9 @@ def test_refusals_name_the_cause(read, formula, more, message):
         read(formula, more)
 
 
-@pytest.mark.parametrize("analysis", [netrel.importance, netrel.minimal_cut_sets, netrel.bounds, netrel.mttf])
+@pytest.mark.parametrize(
+    "analysis", [netrel.importance, netrel.minimal_path_sets, netrel.bounds, netrel.mttf]
+)
 def test_analyses_that_need_monotony_refuse_not_and_xor(read, analysis):
     with pytest.raises(ValueError, match="monotone"):
         analysis(read(f"<xor>{A}{B}</xor>"))
