@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from netrel._arrays import Floats, Ints, Words
 from netrel._compiled import bare_kernel, popcount
@@ -16,10 +14,10 @@ from netrel.cmc.bits import STATES_PER_WORD, packed
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import Damage, add_damage, mostly_working_states
 from netrel.cmc.moments import Moments
+from netrel.cmc.structure.adjacency import adjacency_of
 from netrel.cmc.structure.gates import GateRun
-from netrel.cmc.structure.networks import NetworkStructure
+from netrel.cmc.structure.spreading import Spreading
 from netrel.systems.supply import SupplyModel
-from netrel.systems.topology import Topology
 
 _UNSEEN = 1.5
 """The error of a count of 0. Two errors make the usual 95% limit for what was never seen, 3 / samples."""
@@ -65,8 +63,12 @@ class SupplySampler:
     ) -> None:
         *risk_gates, network = model.formula().gates
         assert network.topology is not None
-        topology, self._place = _with_neighbours_together(network.topology)
-        self._structure, self._p, self._q = NetworkStructure(topology), p, q
+        topology, self._p, self._q = network.topology, p, q
+        self._spreading, self._size = (
+            Spreading(adjacency_of(topology)),
+            topology.node_count + topology.link_count,
+        )
+        self._place = self._spreading.place[: len(demand)]
         self._risks = GateRun(risk_gates, len(p)) if risk_gates else None
         self._inputs, self._signal_count = np.array(network.inputs, np.intp), len(p) + len(risk_gates)
 
@@ -84,17 +86,16 @@ class SupplySampler:
         is_safe[members[chances > 0]] = False
         extremes = self._reached(packed(np.column_stack([is_safe, p > 0])))[0, self._place]
         # A perfect source that was merged into another has lost its links, but is served all the same.
-        is_merged = model.is_source & ~network.topology.is_terminal[: len(demand)] & model.is_terminal
-        self._place = self._place[: len(demand)]
-        is_served = (extremes[: len(demand)] & 1 > 0) | is_merged
-        self.is_unreachable = model.is_terminal & ~is_served & (extremes[: len(demand)] & 2 == 0)
+        is_merged = model.is_source & ~topology.is_terminal[: len(demand)] & model.is_terminal
+        is_served = (extremes & 1 > 0) | is_merged
+        self.is_unreachable = model.is_terminal & ~is_served & (extremes & 2 == 0)
         self._is_open = model.is_terminal & ~is_served & ~self.is_unreachable
 
         self._sure_loss = math.fsum(demand[self.is_unreachable])
         self._watched = np.sort(self._place[self._is_open])
         self._demand = np.zeros(topology.node_count)
         self._demand[self._place] = demand
-        self.cost = (3 * self._structure.size + 20) / STATES_PER_WORD + 10 + 5 * q.sum()
+        self.cost = (20 * self._size + 20) / STATES_PER_WORD + 10 + 5 * q.sum()
 
     @property
     def is_exact(self) -> bool:
@@ -103,9 +104,7 @@ class SupplySampler:
     def draw(self, rng: np.random.Generator, count: int) -> Outages:
         sums, unserved = np.zeros((2, len(self._demand))), []
         offset, done = rng.random(), 0
-        for size in batches(
-            count, max(self._structure.size // 8 // _BATCH_GROWTH, STATES_PER_WORD), STATES_PER_WORD
-        ):
+        for size in batches(count, max(self._size // _BATCH_GROWTH, STATES_PER_WORD), STATES_PER_WORD):
             checkpoint()
             blocks = mostly_working_states(rng, self._p, self._q, size)
             # The cases take their turns in order, so each gets its share of the chunk to within one sample.
@@ -140,27 +139,7 @@ class SupplySampler:
             signals[:, : blocks.shape[1]] = blocks
             self._risks.fill_works(signals)
             blocks = signals.take(self._inputs, axis=1)
-        return self._structure.reached(blocks)
-
-
-def _with_neighbours_together(topology: Topology) -> tuple[Topology, Ints]:
-    """The network renumbered so that a search finds its next node in the cache; and the nodes' numbers."""
-    count, ends = topology.node_count, (topology.tails.astype(np.int32), topology.heads.astype(np.int32))
-    matrix = coo_array((np.ones(topology.link_count), ends), (count, count)).tocsr()
-    met = breadth_first_order(matrix, topology.source, directed=False, return_predecessors=False)
-    order = np.concatenate([met, np.setdiff1d(np.arange(count), met)])
-    place = np.argsort(order)
-    renumbered = replace(
-        topology,
-        tails=place[topology.tails],
-        heads=place[topology.heads],
-        node_variable=topology.node_variable[order],
-        is_terminal=topology.is_terminal[order],
-        source=0,
-    )
-    return renumbered.with_links(
-        np.argsort(np.minimum(renumbered.tails, renumbered.heads), kind="stable")
-    ), place
+        return self._spreading.reached(blocks)
 
 
 @bare_kernel

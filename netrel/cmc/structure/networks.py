@@ -9,9 +9,9 @@ from netrel.cmc.structure.adjacency import Adjacency, adjacency_of
 from netrel.cmc.structure.base import Structure
 from netrel.cmc.structure.bridges import mark_critical
 from netrel.cmc.structure.joining import first_joined, links_needed
+from netrel.cmc.structure.spreading import Spreading
 from netrel.systems.topology import PERFECT, Topology
 
-_NONE, _ALL = np.uint64(0), np.uint64(2**64 - 1)
 _END = -1
 _FEW_LINKS = 64
 """Up to here, changing each link in 64 states at once beats searching each state for its bridges."""
@@ -22,19 +22,12 @@ class NetworkStructure(Structure):
 
     def __init__(self, topology: Topology) -> None:
         self.topology, self._graph = topology, adjacency_of(topology)
+        self._spreading = Spreading(self._graph)
         self.size = 5 * (topology.link_count + topology.node_count)
         self._links_are_variables = np.array_equal(topology.variables, np.arange(topology.link_count))
 
     def works(self, blocks: Words) -> Words:
-        works = np.empty(len(blocks), np.uint64)
-        _spread(self._graph, blocks, works, np.empty((1, self.topology.node_count), np.uint64))
-        return works
-
-    def reached(self, blocks: Words) -> Words:
-        """Blocks that say, for each node, in which states it works and the source reaches it."""
-        reached = np.empty((len(blocks), self.topology.node_count), np.uint64)
-        _spread(self._graph, blocks, np.empty(len(blocks), np.uint64), reached)
-        return reached
+        return self._spreading.works(blocks)
 
     def first_working(self, steps: Ints, never: int) -> Ints:
         graph = self._graph
@@ -85,43 +78,6 @@ class NetworkStructure(Structure):
         for end in ends:
             np.maximum(link_steps, steps.take(np.where(end == PERFECT, own, end), axis=1), out=link_steps)
         return link_steps
-
-
-@kernel
-def _spread(graph: Adjacency, blocks: Words, works: Words, all_reached: Words) -> None:
-    """Spread from the source in 64 states at once. A node queues again when more of them reach it.
-
-    `all_reached` has a row for each block, or one row that they use in turn.
-    """
-    links, _, arcs, starts, node_variable, is_terminal, source = graph
-    node_count = len(is_terminal)
-    unreached = np.empty(node_count, np.uint64)
-    queue, queued = np.empty(node_count + 1, np.uint32), np.empty(node_count, np.bool_)
-    for block in range(len(blocks)):
-        up, reached = blocks[block], all_reached[min(block, len(all_reached) - 1)]
-        for node in range(node_count):
-            reached[node], queued[node] = _NONE, False
-            unreached[node] = _ALL if node_variable[node] == PERFECT else up[node_variable[node]]
-        reached[source], unreached[source] = unreached[source], _NONE
-        queue[0], front, back = source, 0, 1
-        while front != back:
-            tail = queue[front]
-            front, queued[tail] = front + 1 if front < node_count else 0, False
-            spreading = reached[tail]
-            for arc in range(np.uint64(starts[tail]), np.uint64(starts[tail + 1])):
-                head, link = np.uint32(arcs[arc, 0]), np.uint32(arcs[arc, 1])
-                newly = spreading & up[np.uint32(links[link, 2])] & unreached[head]
-                reached[head] |= newly
-                unreached[head] ^= newly
-                # Written in any case and counted if it belongs there, since a branch would be mispredicted.
-                joins = (newly != 0) & (not queued[head])
-                queue[np.uint64(back)], queued[head] = head, queued[head] | joins
-                back = back + joins if back + joins <= node_count else 0
-        connected = _ALL
-        for node in range(node_count):
-            if is_terminal[node]:
-                connected &= reached[node]
-        works[block] = connected
 
 
 @helper
