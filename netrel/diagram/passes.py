@@ -63,7 +63,7 @@ class DiagramEvaluator:
         scenario_bytes = 8 * (floats * node_count + 6 * len(p))
         budget.check_memory(scenario_bytes / 2, "a pass over the decision diagram")
         width = max(
-            1, int(min(_MOST_ENTRIES / (node_count + len(p)), budget.memory_limit / 2 / scenario_bytes))
+            1, int(min(_MOST_ENTRIES / (node_count + len(p)), budget.memory_limit / 4 / scenario_bytes))
         )
         for first in range(0, p.shape[1], width):
             columns = slice(first, first + width)
