@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import networkx as nx
 
+from netrel.cli.fault_trees import TreeStudy
 from netrel.cli.study import Study
 from netrel.errors import warn
 from netrel.systems.attributes import fold, is_true
@@ -16,8 +17,10 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_LISTED]) + more
 
 
-def described(study: Study, *, open_links_count: bool = True) -> dict[str, str]:
+def described(study: Study | TreeStudy, *, open_links_count: bool = True) -> dict[str, str]:
     """What was read, and which nodes were taken."""
+    if isinstance(study, TreeStudy):
+        return dict(study.facts)
     network, namer = study.network, study.namer
     link_count = network._drawn.link_count
     failing = len(network._drawn.variables) - link_count
@@ -43,8 +46,10 @@ def described(study: Study, *, open_links_count: bool = True) -> dict[str, str]:
     return facts
 
 
-def normally_open(study: Study) -> list[str]:
+def normally_open(study: Study | TreeStudy) -> list[str]:
     """The links that carry nothing until they are switched."""
+    if isinstance(study, TreeStudy):
+        return []
     links = zip(
         study.network.components[: study.network._drawn.link_count], study.network._attributes, strict=False
     )
@@ -71,7 +76,7 @@ def parts_apart(study: Study) -> list[list[Hashable]]:
     return sorted(parts, key=len, reverse=True)
 
 
-def warn_if_apart(study: Study) -> None:
-    if parts := parts_apart(study):
+def warn_if_apart(study: Study | TreeStudy) -> None:
+    if isinstance(study, Study) and (parts := parts_apart(study)):
         others = [study.namer.node(node) for part in parts[1:] for node in part]
         warn(f"the terminals are apart even when nothing has failed; cut off from the rest: {listed(others)}")

@@ -18,28 +18,54 @@ from netrel._budget import Limits
 @dataclass(frozen=True)
 class From:
     group: Callable[..., Any]
+    deferred: bool = False
+    """The parameter gets a `Deferred`, and so can decide whether the group is called at all."""
+
+
+@dataclass(frozen=True)
+class Deferred:
+    group: Callable[..., Any]
+    options: Mapping[str, Any]
+    """All those of the command."""
+
+    def result(self) -> Any:
+        return call_with(self.group, self.options)
+
+    def flags_given(self) -> dict[str, str]:
+        """The group's options that do not have their defaults, each with its flag."""
+        given = (one for one in options_of(self.group) if self.options[one.name] not in (one.default, [], ()))
+        return {one.name: _flag(one) for one in given}
 
 
 def options_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
     """Its own options, and then those of its groups."""
     parameters = inspect.signature(function).parameters.values()
-    own = [one.replace(kind=inspect.Parameter.KEYWORD_ONLY) for one in parameters if not _group(one)]
-    return own + [option for one in parameters if (group := _group(one)) for option in options_of(group)]
+    own = [one.replace(kind=inspect.Parameter.KEYWORD_ONLY) for one in parameters if not _mark(one)]
+    return own + [option for one in parameters if (mark := _mark(one)) for option in options_of(mark.group)]
 
 
 def call_with(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
     """Call the function with its own options and with the results of its groups."""
-    return function(
-        **{
-            name: call_with(group, options) if (group := _group(parameter)) else options[name]
-            for name, parameter in inspect.signature(function).parameters.items()
-        }
-    )
+
+    def argument(parameter: inspect.Parameter) -> Any:
+        mark = _mark(parameter)
+        if mark is None:
+            return options[parameter.name]
+        return Deferred(mark.group, options) if mark.deferred else call_with(mark.group, options)
+
+    return function(**{name: argument(one) for name, one in inspect.signature(function).parameters.items()})
 
 
-def _group(parameter: inspect.Parameter) -> Callable[..., Any] | None:
+def _mark(parameter: inspect.Parameter) -> From | None:
     marks = getattr(parameter.annotation, "__metadata__", ())
-    return next((mark.group for mark in marks if isinstance(mark, From)), None)
+    return next((mark for mark in marks if isinstance(mark, From)), None)
+
+
+def _flag(parameter: inspect.Parameter) -> str:
+    # In an annotation, typer keeps an option's first name where its default would be.
+    option = parameter.annotation.__metadata__[0]
+    names = [name for name in (option.default, *(option.param_decls or ())) if isinstance(name, str)]
+    return names[-1] if names else f"--{parameter.name.replace('_', '-')}"
 
 
 def text_option(*names: str, metavar: str = "X", help: str) -> Any:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from netrel.cli.description import listed, normally_open
+from netrel.cli.fault_trees import TreeStudy
 from netrel.cli.options import From
 from netrel.cli.output import Row, as_csv, as_json, deliver
 from netrel.cli.study import Study
@@ -40,7 +41,7 @@ GivenForm = Annotated[Form, From(read_form)]
 
 
 def present(
-    study: Study,
+    study: Study | TreeStudy,
     form: Form,
     text: str,
     fields: Row,
@@ -52,7 +53,9 @@ def present(
     """Deliver the `text`, or the `fields` as JSON, or the `rows` as CSV."""
     if form.kind != "text" and open_links_count and (names := normally_open(study)):
         warn(f"normally open links are counted as usable: {listed(names)}")
-    if form.kind == "json":
+    if form.kind == "json" and isinstance(study, TreeStudy):
+        text = as_json({**fields, **study.fields})
+    elif form.kind == "json" and isinstance(study, Study):
         network = study.network
         size = {"nodes": len(network.nodes), "links": network._drawn.link_count}
         taken = {"terminals": network.terminals, "source": network.source, "sources": network.sources}
@@ -62,9 +65,11 @@ def present(
     deliver(text, form.output)
 
 
-def component_fields(study: Study, component: Any, **values: Any) -> Row:
+def component_fields(study: Study | TreeStudy, component: Any, **values: Any) -> Row:
     """A component with its `values`, as a row whose keys are `component_titles`."""
     row = dict.fromkeys(component_titles(study, *values)) | values
+    if isinstance(study, TreeStudy):
+        return row | {"event": component} | ({"label": study.labels.get(component)} if study.labels else {})
     if isinstance(component, Node):
         return row | {"node": component.name}
     if isinstance(component, Risk):
@@ -73,7 +78,9 @@ def component_fields(study: Study, component: Any, **values: Any) -> Row:
     return row | {"name": study.namer.link_names[component]} if component in study.namer.link_names else row
 
 
-def component_titles(study: Study, *values: str) -> list[str]:
+def component_titles(study: Study | TreeStudy, *values: str) -> list[str]:
     """The columns that only some networks need come last, so that the others keep their places."""
+    if isinstance(study, TreeStudy):
+        return ["event", *values, *["label"] * bool(study.labels)]
     optional = {"name": study.namer.link_names, "risk": study.network._model.risks}
     return ["from", "to", "key", "node", *values, *(title for title, needed in optional.items() if needed)]

@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 import netrel
 from netrel.cli.description import described, warn_if_apart
+from netrel.cli.fault_trees import GivenSystemStudy
 from netrel.cli.output import as_facts
 from netrel.cli.presentation import GivenForm, present
-from netrel.cli.study import GivenStudy
 from netrel.errors import InputError
 
 
-def availability(study: GivenStudy, form: GivenForm) -> None:
+def availability(study: GivenSystemStudy, form: GivenForm) -> None:
     """Downtime and outages a year, from failure rates and repair times."""
     if study.repairs is None:
         raise InputError(

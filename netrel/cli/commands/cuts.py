@@ -1,19 +1,21 @@
 """`netrel cuts`."""
 
 import math
+from collections.abc import Hashable, Sequence
+from itertools import islice
 from typing import Annotated
 
 from typer import Option
 
 import netrel
 from netrel.cli.description import described, warn_if_apart
+from netrel.cli.fault_trees import GivenSystemStudy, TreeStudy
 from netrel.cli.output import as_facts, as_table
 from netrel.cli.presentation import GivenForm, component_fields, present
-from netrel.cli.study import GivenStudy
 
 
 def cuts(
-    study: GivenStudy,
+    study: GivenSystemStudy,
     form: GivenForm,
     top: Annotated[
         int | None, Option(min=1, help="List only this many. Default: 20, or all of --max-size.")
@@ -22,10 +24,16 @@ def cuts(
         int | None, Option(min=0, help="List the cuts of at most this many components.")
     ] = None,
 ) -> None:
-    """The minimal sets whose failure parts the terminals, the likeliest first."""
+    """The minimal sets whose failure parts the terminals or causes the top event, the likeliest first."""
     warn_if_apart(study)
     system, namer = study.system, study.namer
-    if max_size is None:
+    found: Sequence[tuple[frozenset[Hashable], float | None]]
+    titles = ["probability", "size", "components"]
+    if isinstance(study, TreeStudy) and not study.has_probabilities:
+        titles.remove("probability")
+        small = netrel.minimal_cut_sets(system, max_size, **study.limits)
+        found = [(cut, None) for cut in islice(small, top or (20 if max_size is None else None))]
+    elif max_size is None:
         found = netrel.most_probable_cut_sets(system, top or 20, q=study.q, **study.limits)
     else:
         small = netrel.minimal_cut_sets(system, max_size, **study.limits)
@@ -42,12 +50,8 @@ def cuts(
             for cut, chance in ordered
         ]
     }
-    titles = ["probability", "size", "components"]
-    present(
-        study,
-        form,
-        as_facts(described(study)) + "\n" + as_table(titles, rows),
-        fields,
-        rows,
-        titles,
-    )
+    facts = described(study)
+    if not system._formula.monotone:
+        facts["negations"] = "a cut causes the top event while no other basic event occurs"
+    rows = [{title: row[title] for title in titles} for row in rows]
+    present(study, form, as_facts(facts) + "\n" + as_table(titles, rows), fields, rows, titles)

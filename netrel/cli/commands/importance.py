@@ -7,14 +7,14 @@ from typer import Option
 import netrel
 from netrel._jobs import cluster
 from netrel.cli.description import described, warn_if_apart
+from netrel.cli.fault_trees import GivenSystemStudy
 from netrel.cli.options import Cluster
 from netrel.cli.output import as_facts, as_table
 from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
-from netrel.cli.study import GivenStudy
 
 
 def importance(
-    study: GivenStudy,
+    study: GivenSystemStudy,
     form: GivenForm,
     measure: Annotated[
         str, Option(metavar="NAME", help="Such as criticality or risk-reduction.")
@@ -24,7 +24,7 @@ def importance(
     ] = None,
     address: Cluster = None,
 ) -> None:
-    """The links and nodes, the most important first."""
+    """The links and nodes, or basic events, the most important first."""
     warn_if_apart(study)
     with cluster(address) as executor:
         values = netrel.importance(

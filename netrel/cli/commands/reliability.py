@@ -7,22 +7,22 @@ from typer import Option
 import netrel
 from netrel._jobs import cluster
 from netrel.cli.description import described, warn_if_apart
+from netrel.cli.fault_trees import GivenSystemStudy
 from netrel.cli.options import Cluster, Method, Seed
 from netrel.cli.output import as_facts
 from netrel.cli.presentation import GivenForm, present
-from netrel.cli.study import GivenStudy
 from netrel.systems.inputs.repair import HOURS_PER_YEAR
 
 
 def reliability(
-    study: GivenStudy,
+    study: GivenSystemStudy,
     form: GivenForm,
     method: Method = "auto",
     exact: Annotated[bool, Option("--exact", help="Fail rather than give bounds or an estimate.")] = False,
     seed: Seed = 0,
     address: Cluster = None,
 ) -> None:
-    """The probability that the terminals stay connected."""
+    """The probability that the terminals stay connected, or that a top event does not occur."""
     with cluster(address) as executor:
         result = netrel.assess(
             study.system, q=study.q, method=method, exact=exact, rng=seed, executor=executor, **study.limits

@@ -12,8 +12,8 @@ from netrel.io.open_psa.terms import Number, plain
 
 class Operation(NamedTuple):
     function: Callable[..., Number]
-    count: int | None
-    """Of its arguments; None for one or more."""
+    argument_count: int | None
+    """None for one or more."""
     units: units.Rule
 
 

@@ -170,7 +170,7 @@ class Expressions:
             model = _by_count(FAILURE_MODELS[tag], len(values))
             units.taking([argument.power for argument in model.arguments], operands, warn)
             failure_models.check(model, values)
-            result = Quantity(self.recipe.apply(model, terms), source=(tag, values))
+            result = Quantity(self.recipe.apply(model.evaluate, terms), source=(tag, values))
         else:
             deviate = HISTOGRAM if tag == "histogram" else _by_count(DEVIATES[tag], len(values))
             if not (values and deviate.is_valid(*values)):

@@ -36,7 +36,7 @@ class FailureModel(NamedTuple):
     formula: Callable[..., Number]
     arguments: tuple[Argument, ...]
 
-    def __call__(self, *arguments: Number) -> Number:
+    def evaluate(self, *arguments: Number) -> Number:
         return self.formula(*(argument.value for argument in arguments))
 
 
