@@ -13,8 +13,10 @@ from netrel.errors import InputError, warn
 from netrel.exact.batches import scenario_batches
 from netrel.exact.engines import cut_family, evaluator_for
 from netrel.exact.scenarios import solved_batches
+from netrel.exact.within_tolerance import evaluator_within
 from netrel.systems.base import System, require_system
 from netrel.systems.disaster import Disaster, disaster_scenarios
+from netrel.systems.inputs.numbers import as_real
 from netrel.systems.inputs.probabilities import Given, resolve
 
 MEASURES = (
@@ -28,6 +30,9 @@ MEASURES = (
     "fussell-vesely-cuts",
 )
 
+MEASURES_WITH_TOLERANCE = ("birnbaum", "structural", "criticality", "improvement-potential", "fussell-vesely")
+"""Those that a share of Q decides."""
+
 _CANCELLED = 1e-3
 """Where mending a component leaves less than this share of Q, that rest is computed, not subtracted."""
 
@@ -38,6 +43,7 @@ def importance(
     *,
     q: Given = None,
     measure: str = "birnbaum",
+    tolerance: float = 0,
     disasters: Iterable[Disaster] | None = None,
     executor: Any = None,
     **limits: Unpack[Limits],
@@ -65,6 +71,12 @@ def importance(
         As for `reliability`.
     measure
         One of those above.
+    tolerance
+        0 is exact. Above 0, a network may be too large for that. Each component's share of Q, which is its
+        criticality, is then right to within the tolerance. So the improvement potential is right to within
+        ``tolerance * Q``, and Birnbaum's measure to within ``tolerance * Q / q``, where a component that
+        seldom or never fails counts as failing a tenth as often as the average one. The last three measures
+        take no tolerance.
     disasters
         As for `reliability`. A perfect component then withstands the disasters too.
     executor
@@ -98,6 +110,12 @@ def importance(
     """
     if measure not in MEASURES:
         raise InputError(f"there is no measure {measure!r}; use one of {', '.join(MEASURES)}")
+    tolerance = as_real(tolerance, "tolerance")
+    if tolerance and measure not in MEASURES_WITH_TOLERANCE:
+        raise InputError(
+            f"{measure} importance is no share of Q, and so takes no tolerance; leave it out, or use "
+            f"{', '.join(MEASURES_WITH_TOLERANCE)}"
+        )
     require_system(system)._require_monotone("importance")
     numbers = resolve(system, 0.5, None) if measure == "structural" else resolve(system, p, q)
     if measure == "structural" and disasters:
@@ -105,16 +123,20 @@ def importance(
     scenarios, budget = disaster_scenarios(system, numbers, disasters), Budget(**limits)
     budget.check_result(len(system.components) * numbers.count)
     sums = np.zeros((len(system.components) + 1, numbers.count))
-    for batch, terms in solved_batches(system, scenarios, partial(_terms, measure), budget, executor):
+    for batch, terms in solved_batches(
+        system, scenarios, partial(_terms, measure, tolerance), budget, executor
+    ):
         scenarios.add_weighted(sums, batch, terms)
     values = _measured(measure, sums[:-1], sums[-1])
     return dict(zip(system.components, map(numbers.shaped, values), strict=True))
 
 
-def _terms(measure: str, system: System, p: Floats, q: Floats, budget: Budget) -> Floats:
+def _terms(measure: str, tolerance: float, system: System, p: Floats, q: Floats, budget: Budget) -> Floats:
     """For each component the probability on which the measure rests, and last Q. These add over disasters."""
-    _, unreliability, birnbaum = evaluator_for(system).birnbaum(p, q, budget)
-    if measure in ("birnbaum", "structural"):
+    is_derivative = measure in ("birnbaum", "structural")
+    evaluator = evaluator_within(system, tolerance, rare_failures_count=is_derivative)
+    _, unreliability, birnbaum = evaluator.birnbaum(p, q, budget)
+    if is_derivative:
         terms = birnbaum
     elif measure == "risk-achievement":
         terms = birnbaum * p

@@ -12,7 +12,7 @@ from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget
 from netrel.diagram.expansions import multilinear_terms
 from netrel.diagram.passes import DiagramEvaluator
-from netrel.errors import InputError, warn
+from netrel.errors import InputError
 from netrel.exact.alternating_sums import exact_sum, masks_of, terms_of_union
 from netrel.exact.convolution import convolve
 from netrel.exact.engines import cut_family, diagram_of, evaluator_for, formula_without_arcs, path_family
@@ -26,8 +26,6 @@ from netrel.systems.formula import Kind
 
 Values = tuple[Floats, Floats]
 Solve = Callable[[System, Floats, Floats, Budget], Values]
-
-_TRUSTED_ERROR = 1e-9
 
 
 def solver_for(system: System, method: str) -> Solve:
@@ -90,20 +88,9 @@ def _domination(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
     if topology is None:
         terms = multilinear_terms(diagram_of(system, budget), budget)
         return _one_by_one(lambda p, q: exact_sum(terms, p, q, budget), p, q)
-    from netrel import skt
+    from netrel.skt.formula import checked_values
 
-    def solve(p: Floats, q: Floats) -> tuple[float, float]:
-        r, unreliability, r_size, q_size = skt.values(topology, p, q, budget)
-        name, value, size = min(("R", r, r_size), ("Q", unreliability, q_size), key=lambda side: side[1])
-        error = skt.relative_error(topology) * size
-        if error > _TRUSTED_ERROR * value:
-            warn(
-                f"the terms of the signed domination cancel: {name} = {value:.3g} may be off by {error:.1g}; "
-                'method="auto" keeps all its digits'
-            )
-        return min(max(r, 0.0), 1.0), min(max(unreliability, 0.0), 1.0)
-
-    return _one_by_one(solve, p, q)
+    return _one_by_one(lambda p, q: checked_values(topology, p, q, budget), p, q)
 
 
 def _multiplication(system: System, p: Floats, q: Floats, budget: Budget) -> Values:
