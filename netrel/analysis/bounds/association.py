@@ -11,8 +11,33 @@ _ROUNDING = 1e-9
 
 
 def is_associated(joint: JointDistribution) -> bool:
-    """Whether no two increasing events are negatively correlated. It takes at most five components.
+    """Whether dependent components are associated: no two increasing events are negatively correlated.
 
+    Parameters
+    ----------
+    joint
+        The states of at most five components.
+
+    Returns
+    -------
+    bool
+        Whether the "product" bounds of `netrel.bounds` hold for it.
+
+    Raises
+    ------
+    InputError
+        If it is no `netrel.JointDistribution`.
+    TooLargeError
+        If it has more than five components.
+
+    References
+    ----------
+    A. B. Huseby and K. R. Dahl, *Risk- and Reliability Analysis with Applications*, University of Oslo,
+    section 8.1.
+
+    Examples
+    --------
+    >>> from netrel import JointDistribution, is_associated
     >>> is_associated(JointDistribution({("a", "b"): 0.9, (): 0.1}))
     True
     >>> is_associated(JointDistribution({("a",): 0.5, ("b",): 0.5}))

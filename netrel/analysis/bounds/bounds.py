@@ -1,46 +1,54 @@
 """Guaranteed bounds on R and Q."""
 
-import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Unpack
 
-from netrel._arrays import Floats
 from netrel._budget import Budget, Limits
 from netrel.analysis.bounds.association import is_associated
-from netrel.analysis.bounds.by_modules import bounds_for
-from netrel.analysis.bounds.classical import (
-    ANYTHING,
-    UNDER_ASSOCIATION,
-    UNDER_INDEPENDENCE,
-    Interval,
-    best_bounds,
-    joint_bounds,
-    named_bounds,
-)
-from netrel.errors import InputError, TooLargeError
+from netrel.analysis.bounds.by_scenarios import classical_bounds, narrowed_bounds
+from netrel.analysis.bounds.classical import UNDER_ASSOCIATION, UNDER_INDEPENDENCE, joint_bounds
+from netrel.analysis.bounds.interval import ANYTHING, FAILS_SURELY, WORKS_SURELY, Interval
+from netrel.errors import InputError
 from netrel.systems.base import System, require_system
+from netrel.systems.batch import works_in
+from netrel.systems.disaster import Disaster, disaster_scenarios
 from netrel.systems.inputs.joint import JointDistribution
 from netrel.systems.inputs.numbers import as_real
 from netrel.systems.inputs.probabilities import Given, resolve
 
 METHODS = ("auto", "sweep", "best", *UNDER_INDEPENDENCE)
 
-_ROUNDING = 2e-16
-"""For each component: how far the bounds are moved outward, so that rounding cannot break them."""
-
 
 @dataclass(frozen=True)
 class Bounds:
+    """Intervals that are sure to hold the reliability R and the unreliability Q.
+
+    Attributes
+    ----------
+    lower, upper : float
+        R lies between these.
+    q_lower, q_upper : float
+        Q lies between these.
+    converged : bool
+        Whether ``q_upper - q_lower`` is at most the tolerance times the smaller of R and Q.
+    stopped_by : str
+        "tolerance", "time", "memory", or "method" if the method has nothing tighter to give.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> found = netrel.bounds(netrel.parallel("a", "b"), q=0.1)
+    >>> found.q_lower < 0.01 < found.q_upper, found.stopped_by
+    (True, 'tolerance')
+    """
+
     lower: float
     upper: float
-    """R lies between these."""
     q_lower: float
     q_upper: float
-    """Q lies between these."""
     converged: bool
-    """Whether `q_upper - q_lower` is at most the tolerance times the smaller of R and Q."""
     stopped_by: str
-    """ "tolerance", "time", "memory", or "method" if the method has nothing tighter to give."""
 
 
 def bounds(
@@ -51,19 +59,51 @@ def bounds(
     method: str = "auto",
     tolerance: float = 1e-6,
     associated: bool = False,
+    disasters: Iterable[Disaster] | None = None,
     **limits: Unpack[Limits],
 ) -> Bounds:
     """An interval that is sure to hold the reliability, and one for the unreliability.
 
     Parameters
     ----------
+    system
+        Any monotone system.
+    p, q
+        As for `netrel.reliability`, but one number for each component.
     method
         "sweep", for networks, keeps the heaviest states and widens until the `tolerance` is met or a limit
         ends it. "auto" does so for networks, and solves the other modules of a system exactly where it can.
         "first-order", "series-parallel", "path-cut" and "product" are the classical bounds, and "best" is
         the tightest of those, module by module where that is tighter.
+    tolerance
+        The width to aim for, as a share of the smaller of R and Q.
     associated
         The components may be dependent, but are associated: only bounds that hold then are used.
+    disasters
+        Some `netrel.Disaster`, of which at most one strikes. Each is bounded apart, by the same method.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
+
+    Returns
+    -------
+    Bounds
+        Moved outward by a bound on the rounding error. At a limit, "auto" and "sweep" give the best so far.
+
+    Raises
+    ------
+    InputError
+        If a probability is missing or out of range, or the method does not fit the system.
+    TooLargeError
+        If a classical method would pass a limit.
+
+    See Also
+    --------
+    estimate : Better where failures are common and the network is wide.
+
+    References
+    ----------
+    A. B. Huseby and K. R. Dahl, *Risk- and Reliability Analysis with Applications*, University of Oslo,
+    section 8.2, for the classical bounds.
 
     Examples
     --------
@@ -77,43 +117,28 @@ def bounds(
         raise InputError(f"there are no {method!r} bounds; use one of {', '.join(METHODS)}")
     require_system(system)._require_monotone("bounds")
     budget, tolerance = Budget(**limits), as_real(tolerance, "tolerance")
-    slack, stopped_by = _ROUNDING * (len(system.components) + 50), "method"
     if isinstance(p, JointDistribution) and q is None:
-        interval = _dependent(system, p, method, associated, budget)
-    else:
-        working, failing = resolve(system, p, q).single("bounds")
-        classical = UNDER_ASSOCIATION if associated else UNDER_INDEPENDENCE
-        if method in classical:
-            interval = named_bounds(system, method, working, failing, budget)
-        elif method == "best" or (method == "auto" and associated):
-            interval = best_bounds(system, working, failing, classical, budget)
-        elif associated:
-            raise InputError(
-                f"{method} bounds need independent components; use best, {' or '.join(classical)}"
-            )
-        elif method == "sweep" and not system._networks:
-            raise InputError(f"sweep bounds are for networks; use auto, best, {', '.join(classical)}")
-        else:
-            interval, stopped_by = _tightened(system, working, failing, tolerance, slack, budget)
-    converged = _shortfall(interval, tolerance, slack) <= 1
-    return Bounds(*_widened(interval, slack), converged, "tolerance" if converged else stopped_by)
+        if disasters is not None:
+            raise InputError("disasters need independent components, not a joint distribution")
+        return _result(_dependent(system, p, method, associated, budget), tolerance, "method")
+    everyday = resolve(system, p, q)
+    everyday.single("bounds")
+    scenarios = disaster_scenarios(system, everyday, disasters)
+    classical = UNDER_ASSOCIATION if associated else UNDER_INDEPENDENCE
+    if associated and method not in (*classical, "auto", "best"):
+        raise InputError(f"{method} bounds need independent components; use best, {' or '.join(classical)}")
+    if method == "sweep" and not system._networks:
+        raise InputError(f"sweep bounds are for networks; use auto, best, {', '.join(classical)}")
+    if method in ("auto", "sweep") and not associated:
+        interval, stopped_by = narrowed_bounds(system, scenarios, tolerance, budget)
+        return _result(interval, tolerance, stopped_by)
+    return _result(classical_bounds(system, scenarios, method, classical, budget), tolerance, "method")
 
 
-def _tightened(
-    system: System, p: Floats, q: Floats, tolerance: float, slack: float, budget: Budget
-) -> tuple[Interval, str]:
-    running = bounds_for(system, p, q, budget)
-    interval = running.interval
-    try:
-        while (shortfall := _shortfall(interval, tolerance, slack)) > 1 and running.gap:
-            running.tighten(shortfall, budget)
-            interval = interval.within(running.interval)
-    except TooLargeError:
-        interval = interval.within(running.interval)
-    return (
-        interval,
-        "time" if budget.seconds_left < 0 else "method" if interval.worst == interval.best else "memory",
-    )
+def _result(interval: Interval, tolerance: float, stopped_by: str) -> Bounds:
+    (lower, q_upper), (upper, q_lower) = interval
+    converged = interval.shortfall(tolerance) <= 1
+    return Bounds(lower, upper, q_lower, q_upper, converged, "tolerance" if converged else stopped_by)
 
 
 def _dependent(
@@ -130,27 +155,7 @@ def _dependent(
     interval = ANYTHING
     for one in methods:
         interval = interval.within(joint_bounds(system, one, up, chances, budget))
-    return interval
-
-
-def _widened(interval: Interval, slack: float) -> tuple[float, float, float, float]:
-    """The bounds on the larger of R and Q come from those on the smaller, which have more digits."""
-    (lower, q_upper), (upper, q_lower) = interval
-    lower, upper = float(lower) * (1 - slack), min(float(upper) * (1 + slack), 1.0)
-    q_lower, q_upper = float(q_lower) * (1 - slack), min(float(q_upper) * (1 + slack), 1.0)
-    if q_upper < 0.5:
-        lower, upper = _complements(q_lower, q_upper)
-    elif upper < 0.5:
-        q_lower, q_upper = _complements(lower, upper)
-    return lower, upper, q_lower, q_upper
-
-
-def _complements(lower: float, upper: float) -> tuple[float, float]:
-    return math.nextafter(1 - upper, 0) if upper else 1.0, math.nextafter(1 - lower, 1)
-
-
-def _shortfall(interval: Interval, tolerance: float, slack: float) -> float:
-    """How many times too wide the interval is."""
-    lower, upper, q_lower, q_upper = _widened(interval, slack)
-    gap, allowed = min(q_upper - q_lower, upper - lower), tolerance * min(lower, q_lower)
-    return 0.0 if gap <= 0 else gap / allowed if allowed else math.inf
+    works = works_in(system._formula, up)[chances > 0]
+    if works.all() or not works.any():
+        return WORKS_SURELY if works.all() else FAILS_SURELY
+    return interval.widened(len(chances) + 4)

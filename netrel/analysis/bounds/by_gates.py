@@ -5,13 +5,15 @@ The inputs of a gate may share components, so they are not independent; but they
 
 import numpy as np
 
-from netrel._arrays import Floats
-from netrel.analysis.bounds.classical import ANYTHING, Interval, Pair, all_happen
+from netrel._arrays import Floats, from_smaller_side
+from netrel.analysis.bounds.classical import all_happen
+from netrel.analysis.bounds.interval import ANYTHING, Interval, Pair
 from netrel.systems.formula import Formula, Gate, Kind
 
 
 def gate_bounds(formula: Formula, p: Floats, q: Floats) -> Interval:
-    intervals = [Interval(pair, pair) for pair in zip(p.tolist(), q.tolist(), strict=True)]
+    """Gates may share inputs, so their roundings would not just add up. So each gate is widened alone."""
+    intervals = [Interval(pair, pair).widened(0) for pair in zip(p.tolist(), q.tolist(), strict=True)]
     for gate in formula.gates:
         inputs = np.array([intervals[signal] for signal in gate.inputs]).reshape(-1, 2, 2)
         if gate.kind is not Kind.THRESHOLD:
@@ -19,8 +21,9 @@ def gate_bounds(formula: Formula, p: Floats, q: Floats) -> Interval:
             continue
         # The gate fails when the failed weight passes what it can spare: a threshold gate again.
         spare = sum(gate.weights) - gate.threshold
-        worst = _at_least(gate, gate.threshold, inputs[:, 0, 0], inputs[:, 0, 1])
-        intervals.append(Interval(worst, _at_least(gate, spare + 1, inputs[:, 1, 1], inputs[:, 1, 0])[::-1]))
+        worst = _at_least(gate, gate.threshold, *from_smaller_side(inputs[:, 0, 0], inputs[:, 0, 1]))
+        best = _at_least(gate, spare + 1, *from_smaller_side(inputs[:, 1, 1], inputs[:, 1, 0]))[::-1]
+        intervals.append(Interval(worst, best).widened(4 * len(gate.inputs)))
     return intervals[-1]
 
 

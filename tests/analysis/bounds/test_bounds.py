@@ -1,9 +1,11 @@
 import math
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import netrel
 from netrel._budget import Budget
@@ -13,7 +15,7 @@ from netrel.sweep.solver import Solver
 from netrel.systems.inputs.probabilities import resolve
 from tests import brute_force
 from tests.references import generated_graph, textbook_system
-from tests.strategies import systems, with_q
+from tests.strategies import networks, systems, with_q
 
 CLASSICAL = ["first-order", "series-parallel", "path-cut", "product"]
 
@@ -22,18 +24,77 @@ def holds(result, r, q):
     return result.lower <= r <= result.upper and result.q_lower <= q <= result.q_upper
 
 
+def fractions_of(system, q):
+    """R and Q with no rounding at all."""
+    q = {component: Fraction(str(value)) for component, value in q.items()}
+    r = sum(
+        math.prod(1 - value if component in up else value for component, value in q.items())
+        for up, works in brute_force.states(system)
+        if works
+    )
+    return r, 1 - r
+
+
+AWKWARD = st.sampled_from([0.1, 0.5, 0.7, 0.999999, 1e-9, 1e-170, 0.9998765432101234, 0.0, 1.0])
+
+
 @settings(max_examples=150)
-@given(with_q(systems()))
+@given(with_q(systems() | networks(sources=True, risks=2, max_components=6), AWKWARD))
 def test_every_bound_holds_the_exact_value(case):
     system, q = case
-    r, unreliability = brute_force.values(system, q)
+    r, unreliability = fractions_of(system, q)
     results = {method: netrel.bounds(system, q=q, method=method) for method in [*CLASSICAL, "best", "auto"]}
     assert all(holds(result, r, unreliability) for result in results.values())
     assert holds(netrel.bounds(system, q=q, associated=True), r, unreliability)
     assert results["best"].lower >= max(results[method].lower for method in CLASSICAL) * (1 - 1e-12)
-    assert results["auto"].converged
+    assert results["auto"].converged or 0 < min(r, unreliability) < 1e-290
     worst, best = gate_bounds(system._formula, *resolve(system, None, q).single("the test"))
-    assert worst[0] * (1 - 1e-12) <= r <= best[0] * (1 + 1e-12)
+    assert worst[0] * (1 - 1e-14) <= r <= best[0] * (1 + 1e-14)
+
+
+def connected(count, q):
+    """The probability that a complete graph is connected, by the size of the first node's part."""
+    r = [None, Fraction(1)]
+    for n in range(2, count + 1):
+        r.append(1 - sum(math.comb(n - 1, k - 1) * r[k] * q ** (k * (n - k)) for k in range(1, n)))
+    return r[count]
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-11])
+def test_millions_of_additions_do_not_break_the_bounds(tolerance):
+    r = connected(11, Fraction(1, 10))
+    result = netrel.bounds(netrel.Network(nx.complete_graph(11)), q=0.1, tolerance=tolerance)
+    assert holds(result, r, 1 - r)
+    assert result.converged
+
+
+@pytest.mark.parametrize("method", [*CLASSICAL, "best", "auto"])
+@pytest.mark.parametrize(("count", "q"), [(9, "1e-9"), (30, "1e-10"), (40, "1e-9"), (200, "0.03")])
+def test_tiny_products_and_underflow(count, q, method):
+    tiny = Fraction(q) ** count
+    assert holds(netrel.bounds(netrel.parallel(*range(count)), q=float(q), method=method), 1 - tiny, tiny)
+    assert holds(netrel.bounds(netrel.series(*range(count)), p=float(q), method=method), tiny, 1 - tiny)
+
+
+@settings(max_examples=40)
+@given(with_q(networks(failing_nodes=True, risks=1, max_components=6)), st.data())
+def test_disasters_against_brute_force(case, data):
+    system, q = case
+    damages = st.dictionaries(st.sampled_from(system.components or [None]), st.sampled_from([1, 0.3]))
+    chances = data.draw(st.sampled_from([[0.01, 1e-7], [0.75, 0.25], [0]]))
+    disasters = [
+        netrel.Disaster(name, chance, data.draw(damages) if system.components else [])
+        for name, chance in enumerate(chances)
+    ]
+    r = (1 - sum(Fraction(str(chance)) for chance in chances)) * fractions_of(system, q)[0]
+    for disaster in disasters:
+        spared = {c: 1 - Fraction(str(disaster.damage.get(c, 0))) for c in q}
+        struck = {c: 1 - (1 - Fraction(str(q[c]))) * spared[c] for c in q}
+        r += Fraction(str(disaster.probability)) * fractions_of(system, struck)[0]
+    result = netrel.bounds(system, q=q, disasters=disasters)
+    assert holds(result, r, 1 - r)
+    assert result.converged
+    assert holds(netrel.bounds(system, q=q, disasters=disasters, method="best"), r, 1 - r)
 
 
 @pytest.mark.parametrize("p", [0.1, 0.7, 0.999])
