@@ -82,3 +82,4 @@ from .systems.threshold import KOutOfN as KOutOfN
 from .systems.threshold import Threshold as Threshold
 
 __version__: str
+from .systems.inputs.laws import on_demand as on_demand

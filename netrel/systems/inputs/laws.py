@@ -2,97 +2,123 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from netrel._arrays import Floats, Ints
+from netrel._budget import Budget
 from netrel.errors import InputError
+from netrel.systems.attributes import attribute, fold, listed_attributes
 from netrel.systems.base import System, require_system
-from netrel.systems.inputs.numbers import as_real
-from netrel.systems.inputs.per_component import attribute, fold, listed_attributes, per_component
+from netrel.systems.inputs.distributions import Law, Mixture, Weibull
+from netrel.systems.inputs.numbers import as_real, with_complement
+from netrel.systems.inputs.other_libraries import is_distribution, law_of_distribution
+from netrel.systems.inputs.per_component import per_component
 from netrel.systems.inputs.probabilities import read_mttf
 
 _OWN_ATTRIBUTES = {"lifetime": ("failure_rate", "mttf"), "repair time": ("mttr", "repair_rate")}
+_HOW_TO_GIVE_A_LAW = (
+    "use netrel.exponential(rate), netrel.weibull(shape, scale), netrel.on_demand(q), or a law from "
+    "scipy.stats, SurPyval or the reliability package"
+)
 
 
 def weibull(shape: float, scale: float) -> Any:
-    """The scipy distribution that survives to time t with probability exp(-(t / scale) ** shape).
+    """The law that survives to time t with probability ``exp(-(t / scale) ** shape)``.
 
-    >>> round(float(weibull(shape=2, scale=50).sf(50)), 4)
+    Parameters
+    ----------
+    shape
+        Above 1 for wear, and below 1 for early failures.
+    scale
+        The time by which 63% have failed.
+
+    Returns
+    -------
+    scipy.stats distribution
+        A frozen ``weibull_min``.
+
+    Raises
+    ------
+    InputError
+        If a parameter is not a positive number.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> round(float(netrel.weibull(shape=2, scale=50).sf(50)), 4)
     0.3679
     """
+    from scipy import stats
+
     shape = as_real(shape, "a Weibull shape", positive=True)
     return stats.weibull_min(shape, scale=as_real(scale, "a Weibull scale", positive=True))
 
 
 def exponential(rate: float) -> Any:
-    """The scipy distribution with a constant rate of failure, and so with mean 1 / rate.
+    """The law with a constant rate of failure, and so with mean ``1 / rate``.
 
-    >>> float(exponential(rate=0.01).mean())
+    Parameters
+    ----------
+    rate
+        Failures in a unit of time. With 0, the component never fails.
+
+    Returns
+    -------
+    scipy.stats distribution
+        A frozen ``expon``.
+
+    Raises
+    ------
+    InputError
+        If the rate is negative or not a number.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> float(netrel.exponential(rate=0.01).mean())
     100.0
     """
+    from scipy import stats
+
     return stats.expon(scale=_mean_of(as_real(rate, "the rate")))
 
 
-@dataclass(frozen=True)
-class Law:
-    """One distribution behind one interface: scipy's frozen and new-style ones name their methods apart."""
+def on_demand(q: Any, then: Any = None) -> Law:
+    """The lifetime of a component that fails with a fixed probability when it is called on, at time 0.
 
-    weibull: tuple[float, float] | None
-    """Shape and scale, for Weibull and exponential laws. What never fails has an infinite scale."""
-    distribution: Any = None
+    Parameters
+    ----------
+    q
+        The probability that it does not start.
+    then
+        Its lifetime once it has started, as a distribution. By default it then never fails.
 
-    def sf(self, t: Any) -> Floats:
-        return np.exp(-self._cumulative_hazard(t)) if self.weibull else self._call("sf", "ccdf", t)
+    Returns
+    -------
+    law
+        To stand beside other lifetimes in `netrel.survival` and its relatives. It has the methods ``sf``,
+        ``cdf`` and ``pdf`` of a scipy distribution.
 
-    def cdf(self, t: Any) -> Floats:
-        return -np.expm1(-self._cumulative_hazard(t)) if self.weibull else self._call("cdf", "cdf", t)
+    Raises
+    ------
+    InputError
+        If `q` is not a probability, or `then` is no usable law.
 
-    def pdf(self, t: Any) -> Floats:
-        if not self.weibull:
-            return self._call("pdf", "pdf", t)
-        (shape, scale), surviving = self.weibull, self.sf(t)
-        with np.errstate(all="ignore"):
-            return np.where(
-                surviving > 0, shape / scale * np.divide(t, scale) ** (shape - 1) * surviving, 0.0
-            )
-
-    def isf(self, surviving: Any) -> Floats:
-        if not self.weibull:
-            return self._call("isf", "iccdf", surviving)
-        with np.errstate(all="ignore"):
-            return self._time_of(np.abs(np.log(surviving)))
-
-    def ppf(self, failed: Any) -> Floats:
-        if not self.weibull:
-            return self._call("ppf", "icdf", failed)
-        with np.errstate(all="ignore"):
-            return self._time_of(np.abs(np.log1p(np.negative(failed))))
-
-    @property
-    def never_fails(self) -> bool:
-        return self.weibull is not None and self.weibull[1] == math.inf
-
-    def _cumulative_hazard(self, t: Any) -> Floats:
-        assert self.weibull
-        with np.errstate(all="ignore"):
-            return (
-                np.zeros(np.shape(t))
-                if self.never_fails
-                else np.divide(t, self.weibull[1]) ** self.weibull[0]
-            )
-
-    def _time_of(self, cumulative_hazard: Floats) -> Floats:
-        assert self.weibull
-        shape, scale = self.weibull
-        return np.where(self.never_fails, math.inf, scale * cumulative_hazard ** (1 / shape))
-
-    def _call(self, frozen_name: str, new_name: str, argument: Any) -> Floats:
-        name = new_name if hasattr(self.distribution, "iccdf") else frozen_name
-        with np.errstate(all="ignore"):
-            return np.asarray(getattr(self.distribution, name)(argument), float)
+    Examples
+    --------
+    >>> import netrel
+    >>> lifetimes = {"grid": netrel.exponential(0.01), "diesel": netrel.on_demand(0.02)}
+    >>> round(netrel.failure_probability(netrel.parallel("grid", "diesel"), lifetimes, t=100), 6)
+    0.012642
+    """
+    fails, starts = with_complement(q, "the probability on demand")
+    if then is not None and not is_distribution(then):
+        raise InputError(f"then is {then!r}, not a distribution; {_HOW_TO_GIVE_A_LAW}")
+    running = Weibull(1.0, math.inf) if then is None else law_of_distribution(then, "then")
+    return Mixture([starts], [running], at_once=fails)
 
 
 @dataclass(frozen=True)
@@ -102,9 +128,14 @@ class Laws:
     law_of: Ints
     """For each component."""
 
-    def at(self, function: str, t: Floats) -> Floats:
-        """ "sf", "cdf" or "pdf" at the same times for every component, as [component, time]."""
-        by_law = np.array([getattr(law, function)(t) for law in self.laws]).reshape(len(self.laws), len(t))
+    def at(self, function: str, t: Floats, budget: Budget) -> Floats:
+        """The "sf", "cdf" or "pdf" at the same times for every component, as [component, time]."""
+        weibull_rows, all_weibulls = self._weibulls
+        by_law = np.empty((len(self.laws), len(t)))
+        by_law[weibull_rows] = getattr(all_weibulls, function)(t)
+        for row in np.flatnonzero(~weibull_rows):
+            budget.check_time()
+            by_law[row] = getattr(self.laws[row], function)(t)
         return by_law[self.law_of]
 
     @property
@@ -112,13 +143,31 @@ class Laws:
         """For each component."""
         return [self.laws[law].never_fails for law in self.law_of]
 
+    @property
+    def at_once(self) -> Floats:
+        """Each component's probability of having failed from the start."""
+        return np.array([law.at_once for law in self.laws])[self.law_of]
+
+    @property
+    def lasting(self) -> Floats:
+        """Each component's probability of never failing."""
+        return np.array([law.lasting for law in self.laws])[self.law_of]
+
+    @cached_property
+    def _weibulls(self) -> tuple[Any, Weibull]:
+        """Which laws are Weibull's, and all of those as one, since a network can have thousands."""
+        shapes, scales = np.array([law.weibull for law in self.laws if law.weibull]).reshape(-1, 2).T
+        is_weibull = np.array([bool(law.weibull) for law in self.laws], bool)
+        return is_weibull, Weibull(shapes[:, None], scales[:, None])
+
 
 def resolve_laws(system: System, given: Any, what: str = "lifetime") -> Laws:
     """Read the lifetimes of an analysis or, if `what` is "repair time", its repair times.
 
     They are distributions: one for all, a sequence or a mapping. Or an attribute holds them, or holds
     numbers for exponential laws: failure rates (means if it is called mttf or mtbf), or mean repair times
-    (rates if its name says so). With None, the attributes in `_OWN_ATTRIBUTES` are read.
+    (rates if its name says so). With None, a distribution under "lifetime" is read, or else the attributes
+    in `_OWN_ATTRIBUTES`.
     """
     require_system(system)
     if given is None:
@@ -140,6 +189,8 @@ def resolve_laws(system: System, given: Any, what: str = "lifetime") -> Laws:
 
 
 def _own_attribute(component: Any, attributes: Any, what: str) -> tuple[str | None, Any]:
+    if what == "lifetime" and is_distribution(law := attribute(attributes, what, component)):
+        return what, law
     names = _OWN_ATTRIBUTES[what]
     found = [(name, value) for name in names if (value := attribute(attributes, name, component)) is not None]
     if len(found) != 1:
@@ -149,12 +200,11 @@ def _own_attribute(component: Any, attributes: Any, what: str) -> tuple[str | No
 
 
 def _law(value: Any, attribute_name: str | None, what: str, component: Any) -> Law:
-    if hasattr(value, "support"):
+    if is_distribution(value):
         return law_of_distribution(value, f"the {what} of {component!r}")
     if attribute_name is None:
         raise InputError(
-            f"the {what} of {component!r} is {value!r}, not a distribution; "
-            "use netrel.exponential(rate), netrel.weibull(shape, scale) or one from scipy.stats"
+            f"the {what} of {component!r} is {value!r}, not a distribution; {_HOW_TO_GIVE_A_LAW}"
         )
     name, subject = fold(attribute_name), f"{attribute_name} of {component!r}"
     if what == "lifetime" and name.startswith(("mttf", "mtbf")):
@@ -165,32 +215,7 @@ def _law(value: Any, attribute_name: str | None, what: str, component: Any) -> L
         mean = as_real(value, subject)
     if mean == 0:
         raise InputError(f"{subject} is {value}; a mean {what} must be positive")
-    return Law((1.0, mean))
-
-
-def law_of_distribution(distribution: Any, subject: str) -> Law:
-    is_frozen = hasattr(distribution, "dist")
-    if not (is_frozen or hasattr(distribution, "iccdf")) or isinstance(distribution, type):
-        raise InputError(f"{subject} is a family of distributions; call it with its parameters")
-    with np.errstate(all="ignore"):
-        start = distribution.support()[0]
-    if np.ndim(start):
-        raise InputError(f"{subject} has arrays as parameters; give one distribution for each component")
-    if is_frozen and distribution.dist.name in ("expon", "weibull_min"):
-        names = ["c", "loc", "scale"][distribution.dist.name == "expon" :]
-        given = {"c": 1, "loc": 0, "scale": 1, **dict(zip(names, distribution.args, strict=False))}
-        given |= distribution.kwds
-        if given["loc"] == 0 and given["c"] > 0 and given["scale"] > 0:
-            return Law((float(given["c"]), float(given["scale"])))
-    if np.isnan(start):
-        raise InputError(f"{subject} has invalid parameters, such as a negative scale or rate")
-    if start < 0:
-        raise InputError(f"{subject} can be negative; truncate it at 0, or use a law such as the lognormal")
-    # scipy does not export the base class of its new discrete distributions.
-    ancestors = [kind.__name__ for kind in type(distribution).__mro__]
-    if not hasattr(distribution, "pdf") or "DiscreteDistribution" in ancestors:
-        raise InputError(f"{subject} is discrete; it must have a density")
-    return Law(None, distribution)
+    return Weibull(1.0, mean)
 
 
 def _mean_of(rate: float) -> float:

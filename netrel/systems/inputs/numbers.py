@@ -36,6 +36,8 @@ def as_typed(value: object, subject: str) -> Fraction:
 
 def as_real(value: object, subject: str, *, positive: bool = False) -> float:
     """A rate, a time or a length: finite, and not negative (with `positive`, not zero either)."""
+    if (type(value) is float or type(value) is int) and 0 < value < 1e308:  # The usual case, made quick.
+        return float(value)
     exact = as_typed(value, subject)
     if exact < 0 or (positive and exact == 0):
         raise InputError(f"{subject} is {value}; it must {'be positive' if positive else 'not be negative'}")
@@ -59,7 +61,8 @@ def complements(values: Floats) -> Floats:
     digits = np.rint(values * _DECIMAL_SCALE)
     is_short = digits / _DECIMAL_SCALE == values
     result = np.where(is_short, (_DECIMAL_SCALE - digits) / _DECIMAL_SCALE, 1 - values)
-    is_delicate = ~is_short & (result < 1e-4)
+    # Many scenarios give up the last few digits for speed. A single one keeps them, as bounds need.
+    is_delicate = ~is_short & (result < (0.5 if values.shape[1:] == (1,) else 1e-4))
     result[is_delicate] = [float(1 - Decimal(repr(value))) for value in values[is_delicate].tolist()]
     return result
 

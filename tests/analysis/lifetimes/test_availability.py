@@ -46,3 +46,20 @@ def test_a_missing_repair_time_names_its_component():
     graph = nx.Graph([("a", "b", {"MTTF": 9, "MTTR": 1}), ("b", "c", {"MTTF": 9})])
     with pytest.raises(ValueError, match=r"\('b', 'c'\).*repair time"):
         netrel.availability(netrel.Network(graph))
+
+
+def test_units_in_titles_and_rates_as_attributes():
+    def link(**attributes):
+        return netrel.Network(nx.Graph([("A", "B", attributes)]))
+
+    expected = pytest.approx(8 / 87608, rel=1e-14, abs=0)
+    titled = link(**{"MTTF (years)": 10, "r (h)": 8, "faults per month": 1 / 120})
+    assert netrel.availability(titled, "MTTF (years)", "r (h)").unavailability == expected
+    assert (
+        netrel.availability(titled, None, 8, failures_per_year="faults per month").unavailability == expected
+    )
+    assert netrel.availability(link(failures_per_year=0.1, mttr=8)).unavailability == expected
+    with pytest.warns(netrel.NetrelWarning, match="disagree"):
+        netrel.availability(link(mttf=100, failures_per_year=0.1, mttr=8))
+    with pytest.warns(netrel.NetrelWarning, match="converted to hours"):
+        assert netrel.availability(titled, "MTTF (years)", 8).unavailability == expected
