@@ -20,6 +20,3 @@ def slices_of(count: int, most: float) -> list[slice]:
     """Cut `count` scenarios into slices of at most `most`, but at least one each."""
     size = max(1, int(min(most, count)))
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
-
-
-lane_batches = slices_of

@@ -6,12 +6,15 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import product
 from typing import Any, Unpack
 
+import numpy as np
+
 from netrel._budget import Budget, Limits
 from netrel.diagram.build import stored_signals
 from netrel.diagram.diagram import TRUE
 from netrel.diagram.passes import DiagramEvaluator
 from netrel.diagram.store import AND, XOR
 from netrel.errors import TooLargeError
+from netrel.exact.batches import scenario_batches
 from netrel.systems.base import System, require_system, sorted_if_possible
 from netrel.systems.composition import series
 from netrel.systems.inputs.numbers import distribution_of
@@ -26,9 +29,29 @@ def joint_state_distribution(
 ) -> dict[tuple[bool, ...], Any]:
     """The probability of every combination of the states of several systems, which may share components.
 
-    A key says for each system whether it works. A sequence of probabilities follows the components of
-    ``series(*systems)``.
+    Parameters
+    ----------
+    systems
+        Any systems.
+    p, q
+        As for `netrel.reliability`. A sequence follows the components of ``series(*systems)``.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
 
+    Returns
+    -------
+    dict
+        A probability for each tuple that says of every system whether it works.
+
+    Raises
+    ------
+    InputError
+        If a probability is missing or out of range.
+    TooLargeError
+        If the work would pass a limit.
+
+    Examples
+    --------
     >>> import netrel
     >>> netrel.joint_state_distribution([netrel.series("a", "b"), netrel.series("a")], p=0.5)
     {(False, False): 0.5, (False, True): 0.25, (True, False): 0.0, (True, True): 0.25}
@@ -36,6 +59,7 @@ def joint_state_distribution(
     together, budget = series(*map(require_system, systems)), Budget(**limits)
     numbers, outputs = resolve(together, p, q), together._formula.gates[-1].inputs
     budget.check_memory(_BYTES_PER_STATE * 2 ** len(outputs), "the list of all combinations")
+    budget.check_result(numbers.count << len(outputs))
     store, nodes = stored_signals(together._formula, outputs, budget)
     events: dict[tuple[bool, ...], int] = {(): TRUE}
     for node in nodes:
@@ -45,17 +69,40 @@ def joint_state_distribution(
             for states, event in events.items()
             for works, side in sides
         }
-    return {
-        states: numbers.shaped(DiagramEvaluator(store.export(event)).values(numbers.p, numbers.q, budget)[0])
-        for states, event in events.items()
-    }
+    chances = np.empty((len(events), numbers.count))
+    for batch in scenario_batches(together, numbers.count, budget):
+        columns = numbers.columns(batch)
+        for row, event in zip(chances, events.values(), strict=True):
+            row[batch] = DiagramEvaluator(store.export(event)).values(*columns, budget)[0]
+    return dict(zip(events, map(numbers.shaped, chances), strict=True))
 
 
 def function_distribution(
     function: Callable[..., Hashable], *variables: Mapping[Any, Any]
 ) -> dict[Hashable, float]:
-    """The distribution of `function(x, y, ...)` for independent variables, each a {value: probability}.
+    """The distribution of a function of independent discrete variables.
 
+    Parameters
+    ----------
+    function
+        Takes one value of each variable.
+    *variables
+        Each a mapping from its values to their probabilities.
+
+    Returns
+    -------
+    dict
+        The probability of each value of the function.
+
+    Raises
+    ------
+    InputError
+        If a variable's probabilities do not add up to 1.
+    TooLargeError
+        If the variables have more than 10**8 combinations.
+
+    Examples
+    --------
     >>> import netrel
     >>> coin = {0: 0.5, 1: 0.5}
     >>> netrel.function_distribution(max, coin, coin)

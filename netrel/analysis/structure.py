@@ -21,6 +21,27 @@ _STATES_AT_ONCE = 1024
 def relevant_components(system: System, **limits: Unpack[Limits]) -> tuple[Hashable, ...]:
     """The components that decide the system's state in at least one state of the others.
 
+    Parameters
+    ----------
+    system
+        Any system.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
+
+    Returns
+    -------
+    tuple
+        Their names, in the order of ``system.components``.
+
+    Raises
+    ------
+    InputError
+        If it is not given a system.
+    TooLargeError
+        If the work would pass a limit.
+
+    Examples
+    --------
     >>> import netrel
     >>> netrel.relevant_components(netrel.PathSets([{1}, {1, 2}]))
     (1,)
@@ -28,20 +49,46 @@ def relevant_components(system: System, **limits: Unpack[Limits]) -> tuple[Hasha
     budget = Budget(**limits)
     topology = require_system(system)._formula.network
     if topology is not None and not topology.directed and not topology.has_failing_nodes:
-        relevant = _links_between_terminals(topology)
+        relevant = _links_between_terminals(topology, budget)
     else:
         relevant = np.unique(diagram_of(system, budget).variable[2:]).tolist()
     return tuple(system.components[index] for index in relevant)
 
 
-def _links_between_terminals(topology: Topology) -> list[int]:
-    blocks = needed_blocks(topology)[0] if topology.connected else []
-    return sorted(link for _, links in blocks for link in links)
+def _links_between_terminals(topology: Topology, budget: Budget) -> list[int]:
+    blocks = needed_blocks(topology, budget)[0] if topology.connected else []
+    return sorted(int(topology.link_variable[link]) for _, links in blocks for link in links)
 
 
 def is_coherent(system: System, **limits: Unpack[Limits]) -> bool:
     """Whether the system is monotone and has components, all of them relevant.
 
+    Parameters
+    ----------
+    system
+        Any monotone system.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
+
+    Returns
+    -------
+    bool
+        False if some component never matters.
+
+    Raises
+    ------
+    InputError
+        If the system has gates that need not be monotone.
+    TooLargeError
+        If the work would pass a limit.
+
+    References
+    ----------
+    A. B. Huseby and K. R. Dahl, *Risk- and Reliability Analysis with Applications*, University of Oslo,
+    section 2.2.
+
+    Examples
+    --------
     >>> import netrel
     >>> netrel.is_coherent(netrel.Threshold([5, 5, 1], 10))
     False
@@ -51,8 +98,27 @@ def is_coherent(system: System, **limits: Unpack[Limits]) -> bool:
 
 
 def critical_components(system: System, working: Iterable[Hashable]) -> frozenset[Hashable]:
-    """The components that would change the system's state by changing theirs, when `working` work.
+    """The components that would change the system's state by changing theirs, in one given state.
 
+    Parameters
+    ----------
+    system
+        Any system.
+    working
+        The components that work; the others have failed.
+
+    Returns
+    -------
+    frozenset
+        The critical components, working or failed.
+
+    Raises
+    ------
+    InputError
+        If a name is no component.
+
+    Examples
+    --------
     >>> import netrel
     >>> netrel.critical_components(netrel.KOutOfN(2, 3), working={1})
     frozenset({2, 3})
@@ -69,6 +135,34 @@ def critical_components(system: System, working: Iterable[Hashable]) -> frozense
 def is_module(system: System, components: Iterable[Hashable], **limits: Unpack[Limits]) -> bool:
     """Whether these components act on the system only through one state of their own, as if one component.
 
+    Parameters
+    ----------
+    system
+        Any monotone system.
+    components
+        Some of its components.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
+
+    Returns
+    -------
+    bool
+        Whether they form a module, however the system was written.
+
+    Raises
+    ------
+    InputError
+        If a name is no component, or the system is not monotone.
+    TooLargeError
+        If the work would pass a limit.
+
+    References
+    ----------
+    A. B. Huseby and K. R. Dahl, *Risk- and Reliability Analysis with Applications*, University of Oslo,
+    section 3.3.
+
+    Examples
+    --------
     >>> import netrel
     >>> netrel.is_module(netrel.PathSets([{1, 2}, {1, 3}]), {2, 3})
     True
@@ -78,19 +172,57 @@ def is_module(system: System, components: Iterable[Hashable], **limits: Unpack[L
 
 @dataclass(frozen=True)
 class ModularDecomposition:
+    """A system as its largest modules.
+
+    Attributes
+    ----------
+    modules : tuple of System
+        They share no component. Each can be decomposed in its turn.
+    organiser : System
+        The system of the modules: its component k is ``modules[k]``.
+    kind : str
+        Of the organiser: "series", "parallel" or "other".
+    irrelevant : tuple
+        The components that are in no module, since they never matter.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> parts = netrel.modular_decomposition(netrel.PathSets([{1}, {2}, {1, 3}]))
+    >>> parts.kind, len(parts.modules), parts.irrelevant
+    ('parallel', 2, (3,))
+    """
+
     modules: tuple[System, ...]
-    """They share no component. Each can be decomposed in its turn."""
     organiser: System
-    """The system of the modules: its component k is `modules[k]`."""
     kind: str
-    """Of the organiser: "series", "parallel" or "other"."""
     irrelevant: tuple[Hashable, ...]
-    """The components that are in no module."""
 
 
 def modular_decomposition(system: System, **limits: Unpack[Limits]) -> ModularDecomposition:
     """The system's largest modules and how they are organised, however the system was written.
 
+    Parameters
+    ----------
+    system
+        Any monotone system.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
+
+    Returns
+    -------
+    ModularDecomposition
+        The modules, and the system that they form.
+
+    Raises
+    ------
+    InputError
+        If the system is not monotone.
+    TooLargeError
+        If the work would pass a limit.
+
+    Examples
+    --------
     >>> import netrel
     >>> parts = netrel.modular_decomposition(netrel.PathSets([{1, 3}, {1, 4}, {2, 3}, {2, 4}]))
     >>> parts.kind, [module.components for module in parts.modules]
@@ -116,8 +248,9 @@ def decompose(system: System, budget: Budget) -> ModularDecomposition:
 
 def _module(system: System, part: list[int], budget: Budget) -> System:
     """With only the rest of a minimal path through it working, the module's state is the system's."""
+    budget.check_time()
     inside = np.isin(np.arange(len(system.components)), part)
-    path = set(next(path_family(system, budget).heaviest_first(np.where(inside, 2.0, 1.0))))
+    path = set(next(path_family(system, budget).heaviest_first(np.where(inside, 2.0, 1.0), budget)))
     outside = [
         (component, index in path) for index, component in enumerate(system.components) if not inside[index]
     ]

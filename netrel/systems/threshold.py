@@ -16,9 +16,26 @@ Weights = Mapping[Any, Any] | Iterable[Any]
 class Threshold(System):
     """Works while the weights of the working components add up to at least the threshold.
 
-    `weights` is a mapping by component, or a sequence for the components 1 to n. Numbers are compared
-    exactly as typed:
+    Parameters
+    ----------
+    weights
+        A mapping by component, or a sequence for the components 1 to n. None is negative.
+    threshold
+        The weight that is needed. Numbers are compared exactly as typed, so 0.1 and 0.2 reach 0.3; give
+        thirds as ``fractions.Fraction``.
 
+    Raises
+    ------
+    InputError
+        If a weight is negative or not a number.
+
+    References
+    ----------
+    A. B. Huseby and K. R. Dahl, *Risk- and Reliability Analysis with Applications*, University of Oslo,
+    section 4.5.
+
+    Examples
+    --------
     >>> Threshold({"a": 0.1, "b": 0.2}, 0.3).works({"a", "b"})
     True
     """
@@ -42,6 +59,26 @@ class Threshold(System):
 class ConsecutiveThreshold(Threshold):
     """Works while the weights of some unbroken run of working components add up to the threshold.
 
+    Parameters
+    ----------
+    weights
+        A mapping by component, or a sequence for the components 1 to n. None is negative.
+    threshold
+        The weight that is needed. Numbers are compared exactly as typed, so 0.1 and 0.2 reach 0.3; give
+        thirds as ``fractions.Fraction``.
+
+    Raises
+    ------
+    InputError
+        If a weight is negative or not a number.
+
+    References
+    ----------
+    A. B. Huseby and K. R. Dahl, *Risk- and Reliability Analysis with Applications*, University of Oslo,
+    section 4.8.2.
+
+    Examples
+    --------
     >>> ConsecutiveThreshold([2, 1, 2], 3).works({1, 3})
     False
     """
@@ -50,8 +87,27 @@ class ConsecutiveThreshold(Threshold):
 
 
 class KOutOfN(Threshold):
-    """Works while at least k components do. `components` is their names, or n for 1 to n.
+    """Works while at least k components do.
 
+    Parameters
+    ----------
+    k
+        How many must work.
+    components
+        Their names, or a number n for the components 1 to n.
+
+    Raises
+    ------
+    InputError
+        If k is not a whole number from 0 to n, or a name is repeated.
+
+    References
+    ----------
+    A. B. Huseby and K. R. Dahl, *Risk- and Reliability Analysis with Applications*, University of Oslo,
+    section 2.5.
+
+    Examples
+    --------
     >>> KOutOfN(2, 3).works({1, 3})
     True
     """
@@ -64,6 +120,20 @@ class KOutOfN(Threshold):
 class ConsecutiveKOutOfN(KOutOfN):
     """Works while k components in a row do. Its `dual` fails once k in a row have.
 
+    Parameters
+    ----------
+    k
+        How many must work.
+    components
+        Their names, or a number n for the components 1 to n.
+
+    Raises
+    ------
+    InputError
+        If k is not a whole number from 0 to n, or a name is repeated.
+
+    Examples
+    --------
     >>> ConsecutiveKOutOfN(2, 3).works({1, 3})
     False
     """

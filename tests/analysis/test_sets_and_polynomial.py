@@ -98,3 +98,7 @@ def test_a_small_family_that_takes_many_operations():
     graph = nx.grid_2d_graph(8, 8)
     spanning_trees = netrel.count_minimal_path_sets(netrel.Network(graph))
     assert spanning_trees == pytest.approx(np.linalg.det(nx.laplacian_matrix(graph).toarray()[1:, 1:]))
+
+
+def test_the_signature_of_thousands_of_components():
+    assert netrel.signature(netrel.KOutOfN(1000, 3000)).index(1.0) == 2000
