@@ -216,8 +216,8 @@ class System:
     def _require_monotone(self, analysis: str) -> None:
         if not self._formula.monotone:
             raise InputError(
-                f"{analysis} needs a monotone system, and this one has not or xor gates; "
-                "reliability and unreliability still apply"
+                f"{analysis} needs a monotone system, and this one has negations, such as not or xor gates; "
+                "reliability, unreliability and minimal cuts still apply"
             )
 
 

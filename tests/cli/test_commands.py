@@ -149,3 +149,12 @@ def test_links_go_by_their_names(command):
 def test_a_column_of_failures_per_year_is_read_by_itself(command):
     data = command("availability", "from,to,failures_per_year,mttr\nS,T,8.76,1000\n", "--json").data
     assert data["unavailability"] == 0.5
+
+
+def test_importance_beyond_exact_says_so(command):
+    text = as_text(generated_graph("grid 14"))
+    options = ["-t", "0", "-t", "195", "-q", "1e-4", "--measure", "criticality", "--memory-limit", "2e7"]
+    data = command("importance", text, *options, "--json").data
+    assert (data["exact"], data["tolerance"]) == (False, 1e-4)
+    assert data["components"][0]["criticality"] == pytest.approx(0.5, abs=2e-4)
+    assert "right to within 0.01" in command("importance", text, *options, "--tolerance", "0.01").out

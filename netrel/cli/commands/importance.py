@@ -1,6 +1,6 @@
 """`netrel importance`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -11,6 +11,7 @@ from netrel.cli.fault_trees import GivenSystemStudy
 from netrel.cli.options import Cluster
 from netrel.cli.output import as_facts, as_table
 from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
+from netrel.cli.tolerance import Tolerance, exact_or_within
 
 
 def importance(
@@ -22,14 +23,23 @@ def importance(
     top: Annotated[
         int | None, Option(min=1, help="List only this many. Default: 20 on screen, else all.")
     ] = None,
+    tolerance: Tolerance = None,
     address: Cluster = None,
 ) -> None:
     """The links and nodes, or basic events, the most important first."""
     warn_if_apart(study)
+    from netrel.analysis.importance import MEASURES_WITH_TOLERANCE  # It loads the compiler.
+
+    if tolerance is None and not (measure in MEASURES_WITH_TOLERANCE and study.system._formula.has_network):
+        tolerance = 0
     with cluster(address) as executor:
-        values = netrel.importance(
-            study.system, q=study.q, measure=measure, executor=executor, **study.limits
+        options: dict[str, Any] = {"q": study.q, "measure": measure, "executor": executor, **study.limits}
+        found = exact_or_within(
+            lambda within: netrel.importance(study.system, tolerance=within, **options), tolerance
         )
+    if form.kind == "csv":
+        found.warn_unless_asked_for()
+    values = found.result
     ranked = sorted(values, key=lambda component: -values[component])[:top]
     rows = [
         component_fields(study, name, **{"q": float(study.q[name]), measure: values[name]}) for name in ranked
@@ -38,8 +48,8 @@ def importance(
         {**row, "component": study.namer.component(name)}
         for name, row in zip(ranked[: top or 20], rows, strict=False)
     ]
-    text = as_facts(described(study)) + "\n" + as_table(["component", "q", measure], shown)
+    text = as_facts(described(study) | found.facts) + "\n" + as_table(["component", "q", measure], shown)
     if len(shown) < len(values):
         text += f"and {len(values) - len(shown):,} more; --top shows them\n"
-    fields = {"measure": measure, "components": rows}
+    fields = {"measure": measure, "components": rows, **found.fields}
     present(study, form, text, fields, rows, component_titles(study, "q", measure))
