@@ -52,8 +52,8 @@ from .analysis.structure import is_coherent as is_coherent
 from .analysis.structure import is_module as is_module
 from .analysis.structure import modular_decomposition as modular_decomposition
 from .analysis.structure import relevant_components as relevant_components
-from .analysis.terminal_studies import cutoff_probabilities as cutoff_probabilities
-from .analysis.terminal_studies import unreliability_by_terminals as unreliability_by_terminals
+from .analysis.supply.terminals import cutoff_probabilities as cutoff_probabilities
+from .analysis.supply.terminals import unreliability_by_terminals as unreliability_by_terminals
 from .errors import InputError as InputError
 from .errors import NetrelError as NetrelError
 from .errors import NetrelWarning as NetrelWarning
@@ -83,3 +83,8 @@ from .systems.threshold import Threshold as Threshold
 
 __version__: str
 from .systems.inputs.laws import on_demand as on_demand
+from .analysis.supply.supply import Supply as Supply
+from .analysis.supply.supply import supply as supply
+from .analysis.supply.terminals import pair_unreliabilities as pair_unreliabilities
+from .systems.options import NewLink as NewLink
+from .systems.options import Upgrade as Upgrade
