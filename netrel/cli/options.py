@@ -100,4 +100,7 @@ Method = Annotated[str, Option(metavar="NAME", help="An exact method, such as sw
 Cluster = Annotated[
     str | None, text_option("--cluster", metavar="ADDRESS", help="Spread the work over this Dask scheduler.")
 ]
+Demand = Annotated[
+    str | None, text_option(help="At each terminal. Default: the attribute `demand`, or else 1.")
+]
 Seed = Annotated[int, Option(min=0, help="For a Monte Carlo estimate.")]

@@ -5,5 +5,6 @@ NAMES = (
     "importance",
     "cuts",
     "availability",
+    "supply",
     "report",
 )
