@@ -1,6 +1,7 @@
 """The diagram of a single gate, built level by level. Its variables are the positions of the inputs."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from netrel.systems.truth_table import truth_table
 
 _MOST_SUMS = 2**18
 _BYTES_PER_STATE = 64
+_STATES_AT_ONCE = 2**16
 
 
 def gate_diagram(gate: Gate, budget: Budget) -> Diagram:
@@ -37,6 +39,7 @@ def _threshold(gate: Gate, budget: Budget) -> Diagram:
     for level in range(len(weights) - 1, max(len(weights) - 40, 0), -1):
         if len(sums[level + 1]) > _MOST_SUMS:
             break
+        budget.check_time()
         sums[level] = np.union1d(sums[level + 1], sums[level + 1] + weights[level])
 
     def settled(level: int, needs: Ints) -> Ints:
@@ -63,21 +66,44 @@ def _consecutive(gate: Gate, budget: Budget) -> Diagram:
 
 
 def _from_needs(gate: Gate, order: Ints, children: Callable[[int, Ints], Ints], budget: Budget) -> Diagram:
-    """`children` gives the needs after a failure, then those after a success. A need of 0 is met."""
+    """`children` gives the needs after a failure, then those after a success. Both rise with the needs.
+
+    A need of 0 is met.
+    """
     needs = np.array([gate.threshold], weight_array(gate).dtype)
     levels, state_count = [], 0
     for level in range(len(order)):
         state_count += len(needs)
-        budget.check_time()
-        budget.check_memory(_BYTES_PER_STATE * (state_count + 2 * len(needs)), "the decision diagram")
-        # Asking for the indices selects a merge sort, which takes these two sorted runs in linear time.
-        needs, _, numbers = np.unique(children(level, needs), return_index=True, return_inverse=True)
-        levels.append(numbers.astype(np.int32).reshape(2, -1))
+        in_hand = len(needs) * (6 if needs.dtype == object else 2)
+        budget.check_memory(_BYTES_PER_STATE * (state_count + in_hand), "the decision diagram")
+        pieces = []
+        for start in range(0, len(needs), _STATES_AT_ONCE):
+            budget.check_time()
+            pieces.append(children(level, needs[start : start + _STATES_AT_ONCE]).reshape(2, -1))
+        needs, numbers = _merged(np.concatenate(pieces, axis=1), budget)
+        levels.append(numbers)
     builder, nodes = LevelBuilder(), np.where(needs == 0, TRUE, FALSE)
     for variable in order[::-1].tolist():
         budget.check_time()
         nodes = builder.add_level(variable, *nodes[levels.pop()])
     return builder.build(nodes[0])
+
+
+def _merged(rows: Ints, budget: Budget) -> tuple[Ints, Ints]:
+    """The distinct values of two sorted rows, and each entry's place among them, found range by range."""
+    limits = np.unique(rows[:, _STATES_AT_ONCE::_STATES_AT_ONCE])
+    cuts = [pairwise([0, *np.searchsorted(row, limits).tolist(), len(row)]) for row in rows]
+    distinct, places, count = [], np.empty(rows.shape, np.int32), 0
+    for (start, stop), (other_start, other_stop) in zip(*cuts, strict=True):
+        budget.check_time()
+        both = np.concatenate([rows[0, start:stop], rows[1, other_start:other_stop]])
+        # Asking for the indices selects a merge sort, which takes two sorted runs in linear time.
+        values, _, own = np.unique(both, return_index=True, return_inverse=True)
+        places[0, start:stop] = own[: stop - start] + count
+        places[1, other_start:other_stop] = own[stop - start :] + count
+        distinct.append(values)
+        count += len(values)
+    return np.concatenate(distinct), places
 
 
 def _function(gate: Gate, budget: Budget) -> Diagram:

@@ -47,3 +47,12 @@ def test_many_scenarios_go_in_batches_that_fit(system):
     tracemalloc.stop()
     assert peak < 2**20
     assert all(map(np.array_equal, found, expected))
+
+
+@pytest.mark.parametrize("kind", [netrel.Threshold, netrel.ConsecutiveThreshold])
+def test_levels_that_are_made_in_pieces(monkeypatch, kind):
+    monkeypatch.setattr("netrel.diagram.gates._STATES_AT_ONCE", 3)
+    monkeypatch.setattr("netrel.diagram.gates._MOST_SUMS", 8)
+    system = kind(np.random.default_rng(0).random(10).tolist(), 2)
+    pieces, whole = (netrel.reliability(system, 0.7, method=name) for name in ("diagram", "enumeration"))
+    assert pieces == pytest.approx(whole)
