@@ -121,15 +121,18 @@ class NumberOptions:
             parts.append(
                 (self.nodes if self.nodes.given else for_links).read(network, slice(nodes_start, risks_start))
             )
-        if self.risks.given and not network.risks:
-            raise InputError("--risk-q goes with --risks")
-        for risk in network.risks if not self.risks.given else ():
-            if not risk.attributes:
+        # Equipment that is drawn as several links comes first among the risks, and counts as a link.
+        listed_start = risks_start + len(set(network._parts_of_equipment.values()))
+        if risks_start < listed_start:
+            parts.append(for_links.read(network, slice(risks_start, listed_start)))
+        if listed := network.risks[listed_start - risks_start :]:
+            for risk in (risk for risk in listed if not (risk.attributes or self.risks.given)):
                 raise InputError(
                     f"risk {risk.name!r} has no probability: give the file a column q, or give --risk-q"
                 )
-        if network.risks:
-            parts.append(self.risks.read(network, slice(risks_start, None)))
+            parts.append(self.risks.read(network, slice(listed_start, None)))
+        elif self.risks.given:
+            raise InputError("--risk-q goes with --risks")
         times = [part.repairs for part in parts if part.repairs]
         repairs = {
             key: {name: time for one in times for name, time in one[key].items()} for key in ("mttf", "mttr")

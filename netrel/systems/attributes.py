@@ -12,6 +12,9 @@ from netrel.errors import InputError
 
 Attributes = Mapping[Any, Any]
 
+FAILS_AS = "fails_as"
+"""Links with one value under this are parts of one piece of equipment, which is a risk of that name."""
+
 _PLAIN = frozenset({str, float, int, bool, type(None)})
 _TRUE, _FALSE = ("true", "1", "1.0", "yes"), ("false", "0", "0.0", "no")
 

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from netrel.errors import InputError, warn
+from netrel.systems.attributes import FAILS_AS, is_blank, own_copies
 from netrel.systems.attributes import Attributes as Attributes
-from netrel.systems.attributes import own_copies
 from netrel.systems.formula import Formula, FormulaBuilder, constant
 from netrel.systems.links import LinkNames
 
@@ -125,6 +125,11 @@ class System:
         if up & down:
             raise InputError(f"{self._components[min(up & down)]!r} is given as both working and failed")
         known = up | down
+        for row in known & self._parts_of_equipment.keys():
+            whole = self._parts_of_equipment[row]
+            raise InputError(
+                f"{self._components[row]!r} fails only as part of {whole!r}: give Risk({whole!r})"
+            )
         kept = [index for index in range(len(self._components)) if index not in known]
         builder = FormulaBuilder(len(kept))
         signal = {index: position for position, index in enumerate(kept)}
@@ -151,6 +156,17 @@ class System:
     def _supply(self) -> "SupplyModel | None":
         """The network with its sources and risks, if the system is that and nothing more."""
         return None
+
+    @cached_property
+    def _parts_of_equipment(self) -> dict[int, Hashable]:
+        """The positions of the links that fail only as parts of some equipment, each with its name."""
+        rows = enumerate(self._attributes if self._networks else ())
+        named = ((row, own[FAILS_AS]) for row, own in rows if FAILS_AS in own)
+        return {
+            row: name
+            for row, name in named
+            if isinstance(self._components[row], tuple) and not is_blank(name)
+        }
 
     @cached_property
     def _link_names(self) -> LinkNames:

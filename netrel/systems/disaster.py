@@ -13,6 +13,7 @@ from netrel.errors import InputError
 from netrel.systems.base import System, as_names
 from netrel.systems.inputs.numbers import as_typed, with_complement
 from netrel.systems.inputs.probabilities import Probabilities
+from netrel.systems.risk import Risk
 
 _ROUNDING = 1e-12
 """Probabilities that were scaled to add up to 1 may pass it by this much."""
@@ -171,6 +172,8 @@ def _damage_to(system: System, disaster: Disaster) -> tuple[Ints, Floats, Floats
     chances: dict[int, tuple[float, float]] = {}
     for member, pair in disaster._damage.items():
         index = system._member(member, f"disaster {disaster.name!r}", disaster._origins.get(member))
+        if index in system._parts_of_equipment:
+            index = system._index(Risk(system._parts_of_equipment[index]))
         if chances.setdefault(index, pair) != pair:
             raise InputError(f"disaster {disaster.name!r} gives {system.components[index]!r} two values of q")
     taken, spared = np.array(list(chances.values()), float).reshape(-1, 2).T

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import networkx as nx
@@ -13,7 +13,15 @@ from numpy.typing import ArrayLike
 from netrel._arrays import Bools, Ints
 from netrel._collector import collector_paused
 from netrel.errors import InputError
-from netrel.systems.attributes import Attributes, as_flag, attribute, is_blank, own_copies
+from netrel.systems.attributes import (
+    FAILS_AS,
+    Attributes,
+    as_flag,
+    attribute,
+    is_blank,
+    merged_attributes,
+    own_copies,
+)
 from netrel.systems.base import System, as_names, near_matches
 from netrel.systems.formula import Formula, constant
 from netrel.systems.links import Link
@@ -52,7 +60,8 @@ class Network(System):
     graph
         Any networkx graph. It is copied and never changed. In a directed graph, an arc with the attribute
         ``directed=False`` is one component that carries both ways. A link goes by its ends, or by its
-        attribute ``name`` if no other link has the same.
+        attribute ``name`` if no other link has the same. Links with one value under ``fails_as`` are one
+        piece of equipment: they fail only together, as the `Risk` of that name, which has their attributes.
     terminals
         The nodes to keep connected; by default all, or with `sources` all others. One that is no node is
         looked up by its text form, then by a unique ``label``, then by the ``id`` that it had in its file.
@@ -124,8 +133,11 @@ class Network(System):
         super().__init__(components, Formula(len(components), (constant(True),)), attributes)
         self._networks = (self,)
         self._model = SupplyModel(self._drawn, self._marked(self._sources), self._marked(self._terminals))
-        if risks is not None:
-            self._add_risks(self._risks_under(risks) if isinstance(risks, str) else as_names(risks))
+        listed = (
+            self._risks_under(risks) if isinstance(risks, str) else [] if risks is None else as_names(risks)
+        )
+        if all_risks := [*self._equipment(), *listed]:
+            self._add_risks(all_risks)
         self._formula = self._formula_of_model = self._model.formula()
 
     @classmethod
@@ -260,6 +272,18 @@ class Network(System):
         chosen = set(nodes)
         return np.array([node in chosen for node in self._nodes], bool)
 
+    def _equipment(self) -> list[Risk]:
+        """A risk for each piece of equipment that is drawn as several links. It has their attributes."""
+        parts: dict[Hashable, list[int]] = {}
+        for row, name in self._parts_of_equipment.items():
+            parts.setdefault(name, []).append(row)
+        risks = []
+        for name, rows in parts.items():
+            shared = reduce(merged_attributes, (self._attributes[row] for row in rows))
+            risks.append(Risk(name, [self._components[row] for row in rows]))
+            risks[-1]._attributes = {key: shared[key] for key in shared if key not in (FAILS_AS, "name")}
+        return risks
+
     def _risks_under(self, key: str) -> list[Risk]:
         members: dict[Hashable, list[Hashable]] = {}
         links = zip(self._components[: self._drawn.link_count], self._attributes, strict=False)
@@ -289,9 +313,11 @@ class Network(System):
                     for member in risk.members
                 }
             )
-            named = Risk(risk.name, [self._components[member] for member in members], **risk.attributes)
+            named = Risk(risk.name, [self._components[member] for member in members])
+            named._attributes = risk._attributes
             found[named] = np.array(members, np.int64)
-        self._model = replace(self._model, risks=tuple(enumerate(found.values(), len(self._components))))
+        numbered = tuple(enumerate(found.values(), len(self._components)))
+        self._model = replace(self._model, risks=numbered, parts=frozenset(self._parts_of_equipment))
         self._components += tuple(found)
         self._attributes = [*self._attributes, *(risk._attributes for risk in found)]
         vars(self).pop("_positions", None)

@@ -23,6 +23,8 @@ class SupplyModel:
     """By node, as in `network.terminals`. A source may be a terminal too: it is served while it works."""
     risks: tuple[tuple[int, Ints], ...] = ()
     """Each risk's variable, and those of its members. The topology does not read the risks' variables."""
+    parts: frozenset[int] = frozenset()
+    """The variables of links that fail only through their risks. `resolve` gives them a q of 0."""
 
     def formula(self) -> Formula:
         """One network gate. A link or node that has risks enters it through an and-gate with them."""
@@ -35,7 +37,7 @@ class SupplyModel:
         needs: dict[int, list[int]] = {}
         for risk, members in self.risks:
             for member in members.tolist():
-                needs.setdefault(member, [member]).append(risk)
+                needs.setdefault(member, [] if member in self.parts else [member]).append(risk)
         for member, signals in sorted(needs.items()):
             inputs[member] = builder.add(at_least(len(signals), signals))
         if extra := len(topology.variables) - len(inputs):

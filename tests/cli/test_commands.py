@@ -158,3 +158,8 @@ def test_importance_beyond_exact_says_so(command):
     assert (data["exact"], data["tolerance"]) == (False, 1e-4)
     assert data["components"][0]["criticality"] == pytest.approx(0.5, abs=2e-4)
     assert "right to within 0.01" in command("importance", text, *options, "--tolerance", "0.01").out
+
+
+def test_equipment_takes_the_numbers_of_links(command):
+    text = "from,to,fails_as\nA,B,T\nB,C,T\nC,A,T\nC,D,\n"
+    assert command("reliability", text, "-q", "0.1", "--json").data["unreliability"] == pytest.approx(0.19)

@@ -3,6 +3,7 @@
 from itertools import compress, product
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -137,3 +138,20 @@ def test_risks_and_failing_sources_stay_on_the_undirected_sweep():
     assert not evaluator_for(network)._topology.directed
     for system in (network, network.dual(), netrel.series(network, "control")):
         assert netrel.assess(system, 0.9).method == "sweep"
+
+
+def test_links_that_are_one_piece_of_equipment():
+    graph = nx.complete_graph("abc")
+    for key, value in (("fails_as", "T"), ("q", 0.1), ("mttf", 9), ("mttr", 1)):
+        nx.set_edge_attributes(graph, value, key)
+    network = Network(graph, sources=["a"])
+    for q in (None, 0.1, "q", {Risk("T"): 0.1}):
+        assert netrel.unreliability(network, q=q) == pytest.approx(0.1)
+        assert netrel.supply(network, q=q).cutoff == pytest.approx({"b": 0.1, "c": 0.1})
+    q = dict.fromkeys(network.components, np.array([0.1, 0.2]))
+    assert netrel.cutoff_probabilities(network, q=q)["b"] == pytest.approx([0.1, 0.2])
+    assert netrel.availability(network).unavailability == pytest.approx(0.1)
+    assert list(netrel.minimal_cut_sets(network)) == [{Risk("T")}]
+    assert netrel.unreliability(network, q=0, disasters=[netrel.Disaster("fire", 0.5, [("a", "b")])]) == 0.5
+    with pytest.raises(netrel.InputError, match="fails only as part of 'T'"):
+        network.given(failed=[("a", "b")])

@@ -12,6 +12,7 @@ from netrel.systems.attributes import is_blank as is_blank
 from netrel.systems.attributes import listed_attributes as listed_attributes
 from netrel.systems.base import System
 from netrel.systems.network import Node
+from netrel.systems.risk import Risk
 
 
 def per_component(system: System, given: Any, what: str) -> list[Any]:
@@ -73,6 +74,9 @@ def _from_mapping(system: System, mapping: Mapping[Hashable, Any], what: str) ->
             )
     if ignored:
         _warn_ignored(f"the {what} of {ignored[0]!r}")
+    for row, whole in system._parts_of_equipment.items():
+        if (index := system._find(Risk(whole))) is not None and index in values:
+            values.setdefault(row, values[index])
     missing = [component for index, component in enumerate(system.components) if index not in values]
     if missing:
         others = f", nor have {len(missing) - 1} more components" if len(missing) > 1 else ""

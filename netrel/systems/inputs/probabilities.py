@@ -52,6 +52,11 @@ class _Rows:
         self._is_complement = np.array([isinstance(one, _OneMinus) for one in distinct.values()], bool)
         self._arrays = [np.broadcast_to(getattr(one, "array", one), shape) for one in distinct.values()]
 
+    def __setitem__(self, rows: list[int], number: float) -> None:
+        self._numbers[rows] = number
+        kept = ~np.isin(self._rows, rows)
+        self._rows, self._array_of_row = self._rows[kept], self._array_of_row[kept]
+
     def columns(self, batch: slice) -> Floats:
         block = np.array([array.flat[batch] for array in self._arrays])
         block[self._is_complement] = complements(block[self._is_complement])
@@ -107,7 +112,14 @@ def _columns(side: Floats | _Rows, batch: slice) -> Floats:
 
 def resolve(system: System, p: Given | JointDistribution, q: Given) -> Probabilities:
     """Read the `p` or `q` of an analysis, or with neither, the components' own attributes."""
-    require_system(system)
+    numbers = _as_stated(require_system(system), p, q)
+    if rows := list(system._parts_of_equipment):
+        for side, value in zip(numbers._sides, (1.0, 0.0), strict=True):
+            side[rows] = value
+    return numbers
+
+
+def _as_stated(system: System, p: Given | JointDistribution, q: Given) -> Probabilities:
     if p is not None and q is not None:
         raise InputError("give p (the probability of working) or q (of failing), not both")
     if isinstance(p, JointDistribution) or isinstance(q, JointDistribution):
