@@ -11,6 +11,7 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
+from numpy import uint64
 
 Kernel = Callable[..., Any]
 
@@ -82,3 +83,15 @@ def add_product(
     rest = ((total - (rounded - taken)) + (product - taken)) + (total_rest + product_rest)
     leading = rounded + rest
     return leading, rest - (leading - rounded)
+
+
+@helper
+def zero_fields(word: uint64, ones: uint64, bits: uint64) -> uint64:
+    """The lowest bit of each field that is zero, where `ones` has the lowest bit of every field.
+
+    Adding 0111 carries into the top bit of all the others.
+    """
+    below_top = bits - uint64(1)
+    tops = ones << below_top
+    lows = tops - ones
+    return (~(((word & lows) + lows) | word) & tops) >> below_top

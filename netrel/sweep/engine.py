@@ -141,7 +141,7 @@ class Engine:
         moves = step.moves(self.tables.pop().states if step.variable == BRANCH else None)
         source, count = self.tables[-1].keys, self.tables[-1].count
         idle = step.idle_outcome
-        repacked = step.make_room(source, count)
+        repacked = step.make_room(source, count, moves)
         source = source if repacked is None else repacked
         if idle is None:
             self.tables[-1] = StateTable(memory.empty((len(source), count + 8), np.uint64), 0)

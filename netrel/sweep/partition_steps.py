@@ -32,7 +32,7 @@ class PartitionStep(Step):
     def first_key(self) -> Words:
         return partitions.all_apart(self.previous_layout)
 
-    def make_room(self, keys: Words, count: int) -> Words | None:
+    def make_room(self, keys: Words, count: int, moves: Ints) -> Words | None:
         if self.layout == self.previous_layout:
             return None
         return partitions.repacked(keys[:, :count], self.previous_layout, self.layout)

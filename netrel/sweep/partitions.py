@@ -17,7 +17,7 @@ import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Ints, Words, slices_of
-from netrel._compiled import bare_kernel, helper, popcount
+from netrel._compiled import bare_kernel, helper, popcount, zero_fields
 from netrel.sweep.steps import FAILS, IMPOSSIBLE, VERDICT_SHIFT, WORKS
 
 JOIN = 1
@@ -184,19 +184,11 @@ def _read(word: Words, count: int, shift: uint64, field_mask: uint64, fields: Wo
 
 
 @helper
-def _zero_fields(word: uint64, ones: uint64, bits: uint64) -> uint64:
-    """The lowest bit of each field that is zero: adding 0111 carries into the top bit of all the others."""
-    tops = ones << (bits - _ONE)
-    lows = tops - ones
-    return (~(((word & lows) + lows) | word) & tops) >> (bits - _ONE)
-
-
-@helper
 def _replace(group: Words, count: int, ones: Words, bits: uint64, old: Words, new: Words) -> None:
     for word in range(len(group)):
         units = ones[word]
         for i in range(count):
-            group[word, i] ^= _zero_fields(group[word, i] ^ (old[i] * units), units, bits) * (old[i] ^ new[i])
+            group[word, i] ^= zero_fields(group[word, i] ^ (old[i] * units), units, bits) * (old[i] ^ new[i])
 
 
 @helper
@@ -224,7 +216,7 @@ def _relabel_rest(
     for word in range(len(group)):
         units, first_slot = ones[word], uint64(word) * (uint64(VERDICT_SHIFT) // bits)
         for i in range(count):
-            members = _zero_fields(group[word, i] ^ (old[i] * units), units, bits)
+            members = zero_fields(group[word, i] ^ (old[i] * units), units, bits)
             lowest = first_slot + uint64(popcount((members - _ONE) & ~members & units))
             new[i] = min(new[i], lowest | (old[i] & mark) if (members != 0) & (old[i] != failed) else failed)
     for i in range(count):
@@ -243,7 +235,7 @@ def _check(
     for word in range(len(group)):
         units, leaders = masks[0, word], masks[1, word] | (masks[0, word] * mark)
         for i in range(count):
-            marked_blocks[i] += uint64(popcount(_zero_fields(group[word, i] ^ leaders, units, bits)))
+            marked_blocks[i] += uint64(popcount(zero_fields(group[word, i] ^ leaders, units, bits)))
     for i in range(count):
         verdict[i] = uint64(WORKS) if (marked_blocks[i] == 1) & (verdict[i] == 0) else verdict[i]
 
@@ -264,5 +256,5 @@ def _store(
         units, target = ones[word], result[word, place:]
         verdict_unit = _ONE << uint64(VERDICT_SHIFT) if word == 0 else _ZERO
         for i in range(count):
-            decided = _zero_fields(~group[word, i], units, bits) * kept | verdict[i] * verdict_unit
+            decided = zero_fields(~group[word, i], units, bits) * kept | verdict[i] * verdict_unit
             target[i] = decided if verdict[i] else group[word, i]

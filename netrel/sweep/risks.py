@@ -32,8 +32,8 @@ class _WithBits(Step):
     def first_key(self) -> Words:
         return np.vstack([self.inner.first_key(), np.zeros_like(self.kept)])
 
-    def make_room(self, keys: Words, count: int) -> Words | None:
-        own = self.inner.make_room(keys[: -len(self.kept)], count)
+    def make_room(self, keys: Words, count: int, moves: Ints) -> Words | None:
+        own = self.inner.make_room(keys[: -len(self.kept)], count, moves)
         return None if own is None else np.vstack([own, keys[-len(self.kept) :, :count]])
 
     def _keys(self, own: Words, bits: Words) -> Words:
@@ -56,7 +56,7 @@ class _Decision(_WithBits):
 
     bit: Words
 
-    def make_room(self, keys: Words, count: int) -> None:
+    def make_room(self, keys: Words, count: int, moves: Ints) -> None:
         return None
 
     def expand(self, keys: Words, start: int, stop: int, moves: Ints) -> Words:

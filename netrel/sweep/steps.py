@@ -65,8 +65,8 @@ class Step(ABC):
         """The one state of a branch in which nothing has been decided."""
 
     @abstractmethod
-    def make_room(self, keys: Words, count: int) -> Words | None:
-        """The first `count` keys written anew if this step needs another layout; otherwise None."""
+    def make_room(self, keys: Words, count: int, moves: Ints) -> Words | None:
+        """The first `count` keys written anew if these moves need another layout; otherwise None."""
 
     @abstractmethod
     def expand(self, keys: Words, start: int, stop: int, moves: Ints) -> Words:

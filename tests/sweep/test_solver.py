@@ -67,11 +67,13 @@ def test_undirected_sweep_along_any_path_or_tree(case, seed, branching):
 
 
 @settings(max_examples=200)
-@given(with_q(sweepable_networks(directed=True)), st.integers(0, 999))
-def test_directed_sweep_in_any_order(case, seed):
+@given(with_q(sweepable_networks(directed=True)), st.integers(0, 999), st.sampled_from([0, 0.5]))
+def test_directed_sweep_along_any_path_or_tree(case, seed, branching):
     network, q = case
     assume(network._topology.directed)
-    check_against_brute_force(network, q, random_plan(network._topology.link_count, random.Random(seed), 0))
+    check_against_brute_force(
+        network, q, random_plan(network._topology.link_count, random.Random(seed), branching)
+    )
 
 
 @pytest.mark.parametrize("terminals", [None, [0, 1, 30]])
