@@ -80,6 +80,7 @@ class _Branch:
     free_slots: list[int] = field(default_factory=list)
     width: int = 0
     links_done: Counter[int] = field(default_factory=Counter)
+    undecided: set[int] = field(default_factory=set)
     terminals_seen: int = 0
     has_steps: bool = False
 
@@ -123,6 +124,10 @@ class _Writer:
 
     def _link(self, u: int, v: int, variable: int, risks: Risks) -> None:
         branch = self._branches[-1]
+        for node in (u, v):
+            if node in branch.undecided:
+                branch.undecided.remove(node)
+                self._decide_node(node)
         branch.links_done[u] += 1
         branch.links_done[v] += 1
         u, v = (u, v) if u in branch.slot_of else (v, u)
@@ -132,7 +137,7 @@ class _Writer:
         arrivals = [node for node in (u, v) if node not in branch.slot_of]
         for node in arrivals:
             branch.take_slot(node)
-            self._decide_node(node)
+            self._arrive(node)
         marks = [operation for node in arrivals for operation in self._see(node)]
         joined = [*marks, (JOIN, branch.slot_of[u], branch.slot_of[v]), *self._check()]
         forgetting = self._forget([u, v])
@@ -148,7 +153,7 @@ class _Writer:
         inherited = [(REVIVE, slot, 0)] if self._node_variable[leaving] != PERFECT else []
         inherited += marks + self._check() if marks else []
         self._add(variable, [(REMOVE, slot, 0), (REVIVE, slot, 0), *marks], inherited, risks)
-        self._decide_node(arriving)
+        self._arrive(arriving)
 
     def _merge(self, finished: _Branch) -> None:
         branch = self._branches[-1]
@@ -162,11 +167,20 @@ class _Writer:
         closing = self._check() + self._forget(shared)
         self.steps.append(MergeStep(BRANCH, [closing], *self._context(), finished.layout, slot_here, guessed))
 
+    def _arrive(self, node: int) -> None:
+        """A node with one link connects nothing, so whether it works can wait until its second. Till then, a
+        failed node and a lone one are the same state. Branches must have decided by the time they merge."""
+        if self._node_variable[node] == PERFECT:
+            return
+        if self._keeps_failed:
+            self._decide_node(node)
+        else:
+            self._branches[-1].undecided.add(node)
+
     def _decide_node(self, node: int) -> None:
-        if self._node_variable[node] != PERFECT:
-            variable = GUESS if node in self._accounted else self._node_variable[node]
-            self._accounted.add(node)
-            self._add(variable, [(REMOVE, self._branches[-1].slot_of[node], 0)], [])
+        variable = GUESS if node in self._accounted else self._node_variable[node]
+        self._accounted.add(node)
+        self._add(variable, [(REMOVE, self._branches[-1].slot_of[node], 0)], [])
 
     def _see(self, node: int) -> list[Operation]:
         branch = self._branches[-1]

@@ -1,109 +1,160 @@
-"""Chooses the plan of an undirected sweep, spending on the search in proportion to the work at stake.
+"""Chooses the plan of a sweep, spending on the search in proportion to the work at stake.
 
 Effort is counted in the plan's units of work, never by the clock, so a network always gets the same plan
 and the same last digits.
 """
 
-from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy import uint64
 
 from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
-from netrel.sweep.path_search import Adjacency, distances, search
-from netrel.sweep.plan import Plan, links_in_order, path_plan, predicted_states
+from netrel.sweep.orders import MOST_PATH_EFFORT, best_node_order, orders_for_failing_nodes, with_early_exits
+from netrel.sweep.plan import Plan, links_in_order, path_plan
+from netrel.sweep.prediction import arc_share, is_dense, is_planar, predicted_states
+from netrel.sweep.reach_planner import DIRECTED_WORK, best_directed_path
+from netrel.sweep.threads import Threads
 from netrel.sweep.tree_search import Tree, annealed, elimination_tree, path_tree
-from netrel.systems.topology import Topology
+from netrel.systems.topology import PERFECT, Topology
 
-_SEARCH_SHARE = 0.02
-"""Of the best path's work, for finding a better path."""
-_MOST_PATH_EFFORT = 2e8
-_WIDEST_BEAM = 256
-_MOST_BEAM_NODES = 2e7
+_MOST_ARCS = 0.25
+"""With a greater share of one-way links, the width of the frontier no longer tells the states."""
+_WORTH_A_PLANARITY_TEST = 6e7
+"""In work, if links should cross."""
+_MOST_TESTED_LINKS = 20_000
+"""The test cannot be interrupted. A larger network is taken to be planar, which predicts the least."""
+_WORTH_A_FIXED_ORDER = 150
+"""In links."""
 
 _TREE_SHARE = 0.006
-"""Of the work, while no tree has paid: on a lattice none will."""
+"""Of the work, for the search, while no tree has paid: on a lattice none will."""
+_CROSSING_TREE_SHARE = 0.25
 _PAYING_TREE_SHARE = 0.5
-"""Large, since a network that branches also has crossing links, and so far more states than predicted."""
 _LEAST_TREE_WORK = 8e6
-_MOST_TREE_EFFORT = 3e8
+_MOST_TREE_EFFORT = 5e8
 _MOST_TREE_BITS = 1e9
-_ROTATION_EFFORT = 3
-_ELIMINATION_EFFORT = 1500
+_ROTATION_EFFORT = 4
+_ELIMINATION_EFFORT = 3000
+_FEWEST_ROTATIONS, _MOST_ROTATIONS = 200, 3000
+"""For each link, in one round of the search."""
 _CLEAR_GAIN = 2
-"""A tree must promise this much less work than the path, whose prediction errs less."""
-_HOPELESS = 1e16
+"""On a planar network, a tree must promise this much less work than the path, whose prediction errs less."""
+_HOPELESS = (np.inf, 1e22, 1e19, 1e17, 1e15, 1e14, 1e13, 1e12)
+"""Work from which further rounds will not come down to any that can be done, after 0, 1, 2... rounds."""
 
 
 def best_plan(topology: Topology, budget: Budget, uses: float = 1.0) -> Plan:
     """The path or the tree with the least predicted work, for a sweep that will run `uses` times."""
-    path = best_path(topology, budget, _MOST_PATH_EFFORT / 4)
-    if not is_worth_a_tree(path, uses) or topology.link_count * topology.node_count > _MOST_TREE_BITS:
-        return path
-    states, rng = predicted_states(topology), np.random.default_rng(0)
-    unbranched = best = path_tree(topology, path.items, states)
-    rotations, spent, share = 100 * topology.link_count, 0.0, _TREE_SHARE
-    while spent < min(share * uses * best.work(), _MOST_TREE_EFFORT) and (
-        not spent or best.work() < _HOPELESS
-    ):
-        fresh = elimination_tree(topology, states, rng, budget) or unbranched
-        rivals = [
-            annealed(start, states, rotations, heat, rng, budget) for start, heat in ((fresh, 1), (best, 0.5))
-        ]
-        best = min(best, *rivals, key=Tree.work)
-        spent += 2 * _ROTATION_EFFORT * rotations + _ELIMINATION_EFFORT * topology.link_count
-        rotations += rotations // 2
-        if best.work() < unbranched.work() / _CLEAR_GAIN:
-            share = _PAYING_TREE_SHARE
-    return path if share == _TREE_SHARE else best.as_plan()
+    if arc_share(topology) > _MOST_ARCS:
+        return best_directed_path(topology, budget)
+    topology, links = _in_fixed_order(topology)
+    plan, crossing = _best_path(topology, budget, MOST_PATH_EFFORT / 4, uses)
+    uses *= DIRECTED_WORK if topology.directed else 1
+    if is_worth_a_tree(plan, uses) and topology.link_count * topology.node_count < _MOST_TREE_BITS:
+        plan = _tree_or_path(topology, plan, crossing, budget, uses)
+    return _for_the_caller(plan, topology, links)
+
+
+def best_path(topology: Topology, budget: Budget) -> Plan:
+    """A plan without branches, as pruning and decision diagrams need."""
+    if arc_share(topology) > _MOST_ARCS:
+        return best_directed_path(topology, budget)
+    topology, links = _in_fixed_order(topology)
+    return _for_the_caller(_best_path(topology, budget, MOST_PATH_EFFORT, 1.0)[0], topology, links)
 
 
 def is_worth_a_tree(plan: Plan, uses: float) -> bool:
     return plan.is_path and uses * plan.total_work > max(_LEAST_TREE_WORK, 3e3 * len(plan.items))
 
 
-def best_path(topology: Topology, budget: Budget, most_effort: float = _MOST_PATH_EFFORT) -> Plan:
-    states = predicted_states(topology)
+def _best_path(topology: Topology, budget: Budget, most_effort: float, uses: float) -> tuple[Plan, bool]:
+    """And whether links were taken to cross. Where little depends on that, it is not looked into."""
+    crossing = is_dense(topology)
+    path = _path_with(topology, predicted_states(topology, crossing), budget, most_effort)
+    if crossing or uses * path.total_work < _WORTH_A_PLANARITY_TEST / 100:
+        return path, crossing
+    states = predicted_states(topology, crossing=True)
+    if_crossing = path_plan(topology, path.items, states)
+    matters = uses * if_crossing.total_work > _WORTH_A_PLANARITY_TEST or is_worth_a_tree(path, uses)
+    if not matters or topology.link_count > _MOST_TESTED_LINKS or is_planar(topology):
+        return path, False
+    again = (
+        if_crossing if path.total_work > _HOPELESS[-1] else _path_with(topology, states, budget, most_effort)
+    )
+    return min(if_crossing, again, key=lambda plan: plan.total_work), True
+
+
+def _path_with(topology: Topology, states: Floats, budget: Budget, most_effort: float) -> Plan:
     order = best_node_order(topology, states, budget, most_effort)
-    return path_plan(topology, links_in_order(topology, order), states)
+    candidates = [links_in_order(topology, order)]
+    if topology.directed:
+        candidates.append(candidates[0][::-1])
+    takes_nodes = topology.has_failing_nodes and (topology.link_variable == PERFECT).any()
+    if takes_nodes:
+        candidates += orders_for_failing_nodes(topology, order)
+    plans = [path_plan(topology, links, states) for links in candidates]
+    best = min(plans, key=lambda plan: plan.total_work)
+    return with_early_exits(topology, best) if takes_nodes else best
 
 
-def best_node_order(
-    topology: Topology, states: Floats, budget: Budget, most_effort: float = _MOST_PATH_EFFORT
-) -> Ints:
-    graph = Adjacency.of(topology)
-    best_cost, best_order, spent = np.inf, np.arange(topology.node_count), 0.0
-    for starts, beam_width in _attempts(graph):
-        effort = 3000 + topology.node_count * beam_width * (30 + beam_width / 2 + topology.node_count / 100)
-        if spent and spent + effort > min(_SEARCH_SHARE * best_cost, most_effort):
-            break
-        budget.check_time()
-        cost, order = search(graph, starts, beam_width, states)
-        spent += effort
-        if topology.link_risks:
-            cost = path_plan(topology, links_in_order(topology, order), states).total_work
-        if cost < best_cost:
-            best_cost, best_order = cost, order
-    return best_order
+def _tree_or_path(topology: Topology, path: Plan, crossing: bool, budget: Budget, uses: float) -> Plan:
+    """Each round anneals a fresh tree, since a first shape is hard to leave, and the best one so far."""
+    states = predicted_states(topology, crossing)
+    first_share = _CROSSING_TREE_SHARE if crossing and not is_dense(topology) else _TREE_SHARE
+    best, seeds = path_tree(topology, path.items, states), np.random.default_rng(0)
+    to_beat = path.total_work if crossing else min(best.work() / _CLEAR_GAIN, path.total_work)
+    rotations, rounds, spent = _FEWEST_ROTATIONS, 0, 0.0
+    with Threads(budget.workers) as threads:
+        while best.work() < _HOPELESS[min(rounds, len(_HOPELESS) - 1)]:
+            share = _PAYING_TREE_SHARE if best.work() < to_beat else first_share
+            if spent > min(share * uses * min(best.work(), path.total_work), _MOST_TREE_EFFORT):
+                break
+            fresh = elimination_tree(topology, states, seeds, budget) or best
+            rivals = [(fresh, 1.5), (best, 0.5 + rounds % 2)]
+            jobs = [
+                partial(annealed, tree, states, rotations * topology.link_count, heat, rng, budget)
+                for (tree, heat), rng in zip(rivals, seeds.spawn(2), strict=True)
+            ]
+            best = min(best, *threads.results(jobs), key=Tree.work)
+            spent += (2 * _ROTATION_EFFORT * rotations + _ELIMINATION_EFFORT) * topology.link_count
+            rotations, rounds = min(rotations + rotations // 2, _MOST_ROTATIONS), rounds + 1
+    return best.as_plan() if best.work() < to_beat else path
 
 
-def _attempts(graph: Adjacency) -> Iterator[tuple[Ints, int]]:
-    """Starts and beam widths: greedy runs from the network's far ends first, then ever wider beams."""
-    node_count = len(graph.starts) - 1
-    degrees = np.diff(graph.starts)
-    remoteness = distances(graph, 0)
-    far_ends: list[int] = []
-    while len(far_ends) < min(6, node_count):
-        far_ends.append(int(np.argmax(remoteness * node_count - degrees)))
-        yield np.array(far_ends[-1:]), 1
-        from_newest = distances(graph, far_ends[-1])
-        remoteness = from_newest if len(far_ends) == 1 else np.minimum(remoteness, from_newest)
-    rng = np.random.default_rng(0)
-    beam_width = 4
-    while True:
-        for start in far_ends[:4]:
-            yield np.array([start]), beam_width
-        for _ in range(4):
-            yield rng.permutation(node_count)[: beam_width // 4], beam_width
-        if 2 * beam_width <= min(_WIDEST_BEAM, _MOST_BEAM_NODES / node_count):
-            beam_width *= 2
+def _in_fixed_order(topology: Topology) -> tuple[Topology, Ints]:
+    """The network numbered by its structure, so that the plan does not depend on the order of the input; and
+    the caller's number of each link.
+
+    A node is named by a hash of its neighbours' names, over and over. Only nodes that this cannot tell apart
+    stay in the order of the input.
+    """
+    if topology.link_count < _WORTH_A_FIXED_ORDER:
+        return topology, np.arange(topology.link_count)
+    names = (1 + topology.is_terminal + 2 * (topology.node_variable != PERFECT)).astype(uint64)
+    for _ in range(8):
+        sums = names * uint64(0x9E3779B97F4A7C15)
+        np.add.at(sums, topology.tails, names[topology.heads])
+        np.add.at(sums, topology.heads, names[topology.tails])
+        names = (sums ^ sums >> uint64(29)) * uint64(0xBF58476D1CE4E5B9)
+    nodes = np.argsort(names, kind="stable")
+    number = np.argsort(nodes)
+    tails, heads = number[topology.tails], number[topology.heads]
+    links = np.lexsort((np.maximum(tails, heads), np.minimum(tails, heads)))
+    turned = ~topology.one_way & (tails > heads)
+    ordered = replace(
+        topology,
+        tails=np.where(turned, heads, tails),
+        heads=np.where(turned, tails, heads),
+        node_variable=topology.node_variable[nodes],
+        is_terminal=topology.is_terminal[nodes],
+        source=int(number[topology.source]),
+    )
+    return ordered.with_links(links), links
+
+
+def _for_the_caller(plan: Plan, topology: Topology, links: Ints) -> Plan:
+    items = np.where(plan.items < 0, plan.items, links.take(plan.items, mode="clip"))
+    return Plan(items, plan.work * (DIRECTED_WORK if topology.directed else 1), plan.most_states)

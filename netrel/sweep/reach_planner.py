@@ -1,4 +1,4 @@
-"""Chooses the order of a directed sweep.
+"""Chooses the order of a sweep whose links are mostly one-way.
 
 The width of the frontier is not all that counts here. Going with the arcs, a state is only which nodes the
 source has reached; going across them, it is also what reaches what. So several orders are priced.
@@ -13,13 +13,14 @@ import numpy as np
 
 from netrel._arrays import Ints
 from netrel._budget import Budget
+from netrel.sweep.orders import best_node_order
 from netrel.sweep.path_search import Adjacency, search
-from netrel.sweep.plan import Plan, links_in_order, predicted_states, risk_factors
-from netrel.sweep.planner import best_node_order
+from netrel.sweep.plan import Plan, links_in_order
+from netrel.sweep.prediction import predicted_states, risk_factors
 from netrel.sweep.reach_steps import arcs_by_link
 from netrel.systems.topology import Topology
 
-_WORK_PER_STATE = 15.0
+DIRECTED_WORK = 4.0
 """A directed transition, in the work of an undirected one."""
 _GOOD_ENOUGH = 3e4
 """Work for each link at which pricing another order costs more than it can save."""
@@ -88,4 +89,4 @@ def _priced(topology: Topology, links: Ints, budget: Budget) -> Plan:
         choices = sum(math.log2(1 + len(members) - (node in members)) for node, members in reached_by.items())
         bits.append(_INDEPENDENCE * (choices + len(demanded - open_terminals)))
     states = np.exp2(np.minimum(bits, _MOST_BITS)) * risk_factors(topology, links)
-    return Plan(links, _WORK_PER_STATE * states, float(states.max()))
+    return Plan(links, DIRECTED_WORK * states, float(states.max()))

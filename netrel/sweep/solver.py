@@ -12,7 +12,6 @@ from netrel.sweep.engine import Recording, record, sweep
 from netrel.sweep.partition_steps import partition_steps
 from netrel.sweep.plan import Plan
 from netrel.sweep.planner import best_path, best_plan, is_worth_a_tree
-from netrel.sweep.reach_planner import best_directed_path
 from netrel.sweep.reach_steps import reach_steps
 from netrel.sweep.risks import with_risk_bits
 from netrel.sweep.steps import Step, with_fewer_steps
@@ -30,7 +29,7 @@ _KEPT_SHARE = 0.25
 
 def path_for(topology: Topology, budget: Budget) -> Plan:
     """A plan without branches, as pruning and decision diagrams need."""
-    return (best_directed_path if topology.directed else best_path)(topology, budget)
+    return best_path(topology, budget)
 
 
 def steps_for(topology: Topology, plan: Plan, budget: Budget | None = None) -> list[Step]:
@@ -51,7 +50,7 @@ class Solver:
             raise ValueError("the sweep takes a core: a network with no loops and at least two terminals")
         self._topology = topology.renumbered()
         self._plan = plan
-        self._planned_uses = math.inf if plan or topology.directed else 0.0
+        self._planned_uses = math.inf if plan else 0.0
         self._steps: list[Step] = []
         self._recording: Recording | None = None
         self._was_asked = False
@@ -66,12 +65,7 @@ class Solver:
     def plan(self, budget: Budget, uses: float = 1.0) -> Plan:
         """The plan so far, unless so many more uses are at stake that a longer search would pay."""
         if self._plan is None or (uses > 8 * self._planned_uses and is_worth_a_tree(self._plan, uses)):
-            topology = self._topology
-            self._plan = (
-                best_directed_path(topology, budget)
-                if topology.directed
-                else best_plan(topology, budget, uses)
-            )
+            self._plan = best_plan(self._topology, budget, uses)
             self._planned_uses, self._steps, self._recording = max(uses, self._planned_uses), [], None
         return self._plan
 

@@ -4,8 +4,11 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
+from typing import TypeVar
 
 Job = Callable[[], object]
+T = TypeVar("T")
 
 
 class Threads:
@@ -31,6 +34,12 @@ class Threads:
         jobs, self._deferred = self._deferred, []
         for job in jobs:
             job()
+
+    def results(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
+        """Share these jobs, and return what each gave."""
+        found: dict[int, T] = {}
+        self.share([partial(lambda k: found.setdefault(k, jobs[k]()), k) for k in range(len(jobs))])
+        return [found[k] for k in range(len(jobs))]
 
     def share(self, jobs: Sequence[Job]) -> None:
         """Run the deferred jobs, and these in any order, until all are done."""

@@ -10,7 +10,7 @@ With m links, tree entries 0 to m - 1 are the leaves, the rest are forks, and th
 import heapq
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
@@ -18,7 +18,8 @@ from numpy import uint64
 from netrel._arrays import Floats, Ints, Words
 from netrel._budget import Budget
 from netrel._compiled import bare_kernel, helper, popcount
-from netrel.sweep.plan import BEGIN, MERGE, RISK_GROWTH, Plan
+from netrel.sweep.plan import BEGIN, MERGE, Plan
+from netrel.sweep.prediction import RISK_GROWTH
 from netrel.systems.topology import Topology
 
 _PAIR_WORK = 1.5
@@ -28,8 +29,7 @@ _WIDEST_ELIMINATION = 48
 _MOST_RISKS = 100
 
 
-@dataclass
-class Tree:
+class Tree(NamedTuple):
     children: Ints
     """[entry, 2]; unused for leaves."""
     boundaries: Words
@@ -44,7 +44,7 @@ class Tree:
     def leaf_count(self) -> int:
         return (len(self.children) + 1) // 2
 
-    def copy(self) -> "Tree":
+    def copied(self) -> "Tree":
         return Tree(
             self.children.copy(),
             self.boundaries.copy(),
@@ -89,6 +89,8 @@ def elimination_tree(
     order = _least_fill_order(topology, rng, budget)
     if order is None:
         return None
+    if topology.directed:
+        order = [*(node for node in order if node != topology.source), topology.source]
     ends = _ends(topology)
     forks = _Forks(topology, ends)
     position = {node: place for place, node in enumerate(order)}
@@ -100,7 +102,7 @@ def elimination_tree(
         joined = subtrees[0]
         for other in subtrees[1:]:
             joined = forks.join(joined, other)
-        if forks.links_at[joined]:
+        if forks.links_at[joined] and subtrees is not waiting[-1]:
             waiting[min(position[node] for node in forks.links_at[joined])].append(joined)
     return forks.as_tree(states)
 
@@ -127,6 +129,7 @@ def _node_words(topology: Topology) -> int:
 class _Forks:
     def __init__(self, topology: Topology, ends: list[tuple[int, ...]]) -> None:
         self._degree = Counter(node for nodes in ends for node in nodes)
+        self._degree[topology.source] += topology.directed  # What it has reached stays apart from the rest.
         self._node_words, self._words = _node_words(topology), max(self._degree) // 64 + 1
         self._children = [(0, 0)] * len(ends)
         self._link_counts = [1] * len(ends)
@@ -196,40 +199,21 @@ def annealed(
 
     At heat h, a rotation that doubles the cost of its two forks is taken with probability 2 ** (-1 / h).
     """
-    tree = tree.copy()
+    tree = tree.copied()
     rounds = max(rotations // tree.leaf_count, 1)
-    heats = np.geomspace(heat, 0.02, rounds)
+    heats = np.append(np.geomspace(heat, 0.15, rounds - rounds // 8), np.full(rounds // 8, 0.03))
     scratch = np.empty(tree.boundaries.shape[1], uint64)
     for part in np.array_split(heats, 1 + rotations * (1 + len(scratch) // 16) // _ROTATIONS_AT_ONCE):
         budget.check_time()
         seed = int(rng.integers(2**62))
-        _anneal(
-            tree.children,
-            tree.boundaries,
-            tree.link_counts,
-            tree.states,
-            states,
-            part,
-            seed,
-            scratch,
-            tree.node_words,
-        )
+        _anneal(tree, states, part, seed, scratch)
     return tree
 
 
 @bare_kernel
-def _anneal(
-    children: Ints,
-    boundaries: Words,
-    link_counts: Ints,
-    sizes: Floats,
-    states: Floats,
-    heats: Floats,
-    seed: int,
-    boundary: Words,
-    node_words: int,
-) -> None:
+def _anneal(tree: Tree, states: Floats, heats: Floats, seed: int, boundary: Words) -> None:
     """A rotation turns top = (inner = (stays, rises), sinks) into top = (inner = (stays, sinks), rises)."""
+    children, boundaries, link_counts, sizes, node_words = tree
     leaf_count, random = (len(children) + 1) // 2, uint64(seed)
     for heat in heats:
         for top in range(leaf_count, len(children)):
