@@ -82,9 +82,9 @@ from .systems.threshold import KOutOfN as KOutOfN
 from .systems.threshold import Threshold as Threshold
 
 __version__: str
-from .systems.inputs.laws import on_demand as on_demand
 from .analysis.supply.supply import Supply as Supply
 from .analysis.supply.supply import supply as supply
 from .analysis.supply.terminals import pair_unreliabilities as pair_unreliabilities
+from .systems.inputs.laws import on_demand as on_demand
 from .systems.options import NewLink as NewLink
 from .systems.options import Upgrade as Upgrade

@@ -133,6 +133,11 @@ class _Writer:
         self._node_variable = np.where(topology.is_terminal, PERFECT, topology.node_variable).tolist()
         self._out_degree = Counter(tail for link in arcs for tail, _ in link)
         self._in_degree = Counter(head for link in arcs for _, head in link)
+        if {*self._out_degree, *np.flatnonzero(topology.is_terminal).tolist()} - {
+            self._source,
+            *self._in_degree,
+        }:
+            raise ValueError("the directed sweep takes a core: an arc must enter every node but the source")
         self._branches, self._widest, self._work = [_Branch()], 1, 0.0
         self.steps: list[ReachStep] = []
 

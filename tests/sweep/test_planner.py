@@ -34,16 +34,18 @@ def test_the_plan_does_not_depend_on_the_order_of_the_input():
 
 
 @pytest.mark.parametrize(
-    "graph", [generated_graph("grid 9"), nx.random_regular_graph(4, 36, seed=0), nx.complete_graph(10)]
+    "graph", [generated_graph("grid 9"), nx.random_regular_graph(4, 36, seed=0), nx.grid_graph([3, 3, 5])]
 )
 def test_the_states_are_predicted_within_a_factor_of_three(graph):
     topology = netrel.Network(graph)._formula.network
-    plan = best_plan(topology, Budget(), uses=30)
+    plan = best_plan(topology, Budget(), uses=300)
     assert 1 / 3 < most_states(topology, plan) / plan.most_states < 3
 
 
 def test_a_few_arcs_leave_a_network_its_tree():
-    graph = nx.convert_node_labels_to_integers(nx.cartesian_product(nx.balanced_tree(3, 2), nx.cycle_graph(3)))
+    graph = nx.convert_node_labels_to_integers(
+        nx.cartesian_product(nx.balanced_tree(3, 2), nx.cycle_graph(3))
+    )
     mixed = nx.DiGraph((u, v, {"directed": k % 9 == 0}) for k, (u, v) in enumerate(graph.edges))
     network = netrel.Network(mixed, source=0)
     topology, budget = network._formula.network, Budget()
