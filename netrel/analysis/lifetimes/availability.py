@@ -8,13 +8,16 @@ import numpy as np
 
 from netrel._arrays import from_smaller_side
 from netrel._budget import Budget, Limits
-from netrel.errors import warn
 from netrel.exact.batches import scenario_batches
 from netrel.exact.engines import evaluator_for
+from netrel.exact.evaluator import Evaluator
+from netrel.exact.within_tolerance import evaluator_within
 from netrel.systems.base import System, require_system
-from netrel.systems.inputs.numbers import as_times, shaped_like
-from netrel.systems.inputs.repair import HOURS_PER_YEAR, resolve_repairs
-from netrel.systems.inputs.units import hours_per_unit
+from netrel.systems.inputs.numbers import as_real, as_times, shaped_like
+from netrel.systems.inputs.repair import HOURS_PER_YEAR, Repairs, resolve_repairs, warn_of_mixed_units
+
+_MOST_FAILURES = 30
+_WIDEST_SPREAD = 1e-3
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ def availability(
     mttr: Any = None,
     *,
     failures_per_year: Any = None,
+    tolerance: float = 0,
     **limits: Unpack[Limits],
 ) -> Availability:
     """The steady state, which depends on the means of the lifetimes and repair times alone.
@@ -97,6 +101,10 @@ def availability(
     failures_per_year
         In place of `mttf`, which is then 8760 hours divided by it. The attribute of this name is read for a
         component that has no ``mttf``.
+    tolerance
+        Above 0, a network that is too wide for an exact answer is solved from its likeliest states. The
+        unavailability is then right to this share of itself, and so is the failure frequency, unless the
+        system is often down or the repair times differ more than a thousandfold.
     **limits
         ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
 
@@ -130,13 +138,27 @@ def availability(
     """
     require_system(system)._require_monotone("availability")
     repairs = resolve_repairs(system, mttf, mttr, failures_per_year)
-    _warn_of_mixed_units(mttf, mttr)
-    r, q, birnbaum = evaluator_for(system).birnbaum(repairs.p[:, None], repairs.q[:, None], Budget(**limits))
+    warn_of_mixed_units(mttf, mttr)
+    tolerance = as_real(tolerance, "tolerance")
+    evaluator = _evaluator_within(system, repairs, tolerance) if tolerance else evaluator_for(system)
+    r, q, birnbaum = evaluator.birnbaum(repairs.p[:, None], repairs.q[:, None], Budget(**limits))
     up, down = (float(side[0]) for side in from_smaller_side(r, q))
     # The system fails whenever a component does so while it is critical.
     frequency = float(birnbaum[:, 0] @ repairs.cycle_frequency)
     spells = (share / frequency if frequency else math.inf if share else 0.0 for share in (up, down))
     return Availability(up, down, frequency, *spells)
+
+
+def _evaluator_within(system: System, repairs: Repairs, tolerance: float) -> Evaluator:
+    """A state that is dropped is missed in the frequency once for each failed component, over its MTTR.
+
+    States with far more failures than the mean are too rare to count, by Chernoff's bound.
+    """
+    failures = min(len(repairs.q), _MOST_FAILURES + 3 * repairs.q.sum())
+    times = repairs.mttr[repairs.cycle_frequency > 0]
+    spread = times.min() / times.max() if times.any() else 1.0
+    finer = tolerance * max(spread, _WIDEST_SPREAD) / max(failures, 1)
+    return evaluator_within(system, finer, rare_failures_count=spread < _WIDEST_SPREAD)
 
 
 def availability_over_time(
@@ -185,7 +207,7 @@ def availability_over_time(
     """
     require_system(system)._require_monotone("availability")
     repairs, times = resolve_repairs(system, mttf, mttr, failures_per_year, exponential=True), as_times(t)
-    _warn_of_mixed_units(mttf, mttr, t)
+    warn_of_mixed_units(mttf, mttr, t)
     budget, steady_p, steady_q = Budget(**limits), repairs.p[:, None], repairs.q[:, None]
     up, down = np.empty((2, len(times)))
     for batch in scenario_batches(system, len(times), budget):
@@ -195,10 +217,3 @@ def availability_over_time(
         p, q = steady_p + steady_q * np.exp(-elapsed), steady_q * -np.expm1(-elapsed)
         up[batch], down[batch] = from_smaller_side(*evaluator_for(system).values(p, q, budget))
     return AvailabilityOverTime(shaped_like(t, up), shaped_like(t, down))
-
-
-def _warn_of_mixed_units(*times: Any) -> None:
-    """Bare numbers beside a title in years may well have been meant in years too."""
-    converted = [given for given in times if hours_per_unit(given) != 1]
-    if converted and not all(given is None or isinstance(given, str) for given in times):
-        warn(f"{converted[0]!r} was converted to hours, so the times given as numbers are taken as hours too")

@@ -55,6 +55,8 @@ def resolve_repairs(
         lives = _own_lives(system) if mttf is None else per_component(system, mttf, "mean time to failure")
         unit = hours_per_unit(mttf)
         up = [life * unit for life in map(read_mttf, _means(lives, names, exponential), names)]
+    for row in system._parts_of_equipment:  # They fail only through the risk that stands for the whole.
+        up[row] = math.inf
     repairs = per_component(system, "mttr" if mttr is None else mttr, "mean repair time")
     unit = hours_per_unit(mttr)
     down = [
@@ -63,6 +65,13 @@ def resolve_repairs(
     ]
     p, q = np.array(list(map(steady_state, up, down, names)), float).reshape(-1, 2).T.copy()
     return Repairs(np.array(up, float), np.array(down, float), p, q)
+
+
+def warn_of_mixed_units(*times: Any) -> None:
+    """Bare numbers beside a title in years may well have been meant in years too."""
+    converted = [given for given in times if hours_per_unit(given) != 1]
+    if converted and not all(given is None or isinstance(given, str) for given in times):
+        warn(f"{converted[0]!r} was converted to hours, so the times given as numbers are taken as hours too")
 
 
 def _hours_between(failures_per_year: Any, component: Hashable) -> float:

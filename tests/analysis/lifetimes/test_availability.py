@@ -63,3 +63,14 @@ def test_units_in_titles_and_rates_as_attributes():
         netrel.availability(link(mttf=100, failures_per_year=0.1, mttr=8))
     with pytest.warns(netrel.NetrelWarning, match="converted to hours"):
         assert netrel.availability(titled, "MTTF (years)", 8).unavailability == expected
+
+
+def test_a_tolerance_holds_for_the_frequency_too():
+    network = netrel.Network(nx.grid_2d_graph(9, 9), [(0, 0), (4, 4), (8, 8)])
+    times = np.random.default_rng(0).choice([0.5, 4, 40], len(network.components))
+    mttr = dict(zip(network.components, times.tolist(), strict=True))
+    exact, near = (netrel.availability(network, 20_000, mttr, tolerance=share) for share in (0, 0.05))
+    assert near.unavailability == pytest.approx(exact.unavailability, rel=0.05, abs=0)
+    assert near.failure_frequency == pytest.approx(exact.failure_frequency, rel=0.05, abs=0)
+    with pytest.raises(ValueError, match="tolerance"):
+        netrel.availability(network, 20_000, mttr, tolerance=-1)
