@@ -5,6 +5,7 @@ NAMES = (
     "importance",
     "cuts",
     "availability",
+    "outages",
     "supply",
     "report",
 )

@@ -1,0 +1,1 @@
+"""How often and for how long each customer loses supply, and the indices that planners report."""
