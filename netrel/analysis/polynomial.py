@@ -60,7 +60,7 @@ class Polynomial:
     @cached_property
     def _shares(self) -> tuple[Floats, Floats]:
         """For each size, the shares of its sets on which the system works and fails."""
-        totals = binomials(len(self.counts) - 1, Budget())
+        totals = _binomials(len(self.counts) - 1, Budget())
         pairs = [
             (count / total, (total - count) / total) for count, total in zip(self.counts, totals, strict=True)
         ]
@@ -69,25 +69,17 @@ class Polynomial:
 
 
 def _average(by_size: Floats, p: Any, q: Any) -> Any:
+    """De Casteljau's rule: only averages are taken, so nothing overflows or cancels."""
     all_p, all_q, result = np.ravel(p), np.ravel(q), np.empty(np.size(p))
     for batch in slices_of(len(result), _MOST_ENTRIES // len(by_size)):
-        result[batch] = binomial_average(by_size[:, None], all_p[batch], all_q[batch], Budget())
+        values = by_size[:, None]
+        while len(values) > 1:
+            values = all_q[batch] * values[:-1] + all_p[batch] * values[1:]
+        result[batch] = np.minimum(values[0], 1)
     return result.reshape(np.shape(p)) if np.ndim(p) else float(result[0])
 
 
-def binomial_average(by_size: Floats, p: Floats, q: Floats, budget: Budget) -> Floats:
-    """The mean over the first axis, which counts how many work. The last axis is for scenarios.
-
-    By de Casteljau's rule only averages are taken, so nothing overflows or cancels.
-    """
-    values = by_size + np.zeros_like(p)
-    while len(values) > 1:
-        budget.check_time()
-        values = q * values[:-1] + p * values[1:]
-    return np.minimum(values[0], 1)
-
-
-def binomials(count: int, budget: Budget) -> list[int]:
+def _binomials(count: int, budget: Budget) -> list[int]:
     """How many sets of each size so many components have."""
     budget.check_memory(count**2 / 8, "the polynomial")
 
@@ -130,7 +122,7 @@ def polynomial(system: System, **limits: Unpack[Limits]) -> Polynomial:
     budget, count = Budget(**limits), len(require_system(system).components)
     gate = system._formula.gates[-1]
     if gate.kind is Kind.THRESHOLD and gate.inputs == tuple(range(count)) and gate.weights == (1,) * count:
-        totals = binomials(count, budget)
+        totals = _binomials(count, budget)
         return Polynomial(tuple(total if size >= gate.threshold else 0 for size, total in enumerate(totals)))
     return system._cached(
         "polynomial", lambda: Polynomial(tuple(counts_by_size(diagram_of(system, budget), count, budget)))
@@ -167,7 +159,7 @@ def signature(system: System, **limits: Unpack[Limits]) -> tuple[float, ...]:
     """
     require_system(system)._require_monotone("the signature")
     budget, counts = Budget(**limits), polynomial(system, **limits).counts
-    totals, count, shares = binomials(len(counts) - 1, budget), len(counts) - 1, []
+    totals, count, shares = _binomials(len(counts) - 1, budget), len(counts) - 1, []
     for size in range(count, 0, -1):
         budget.check_time()
         # The shares that work with this many components and with one fewer, over one denominator.

@@ -115,9 +115,7 @@ def on_demand(q: Any, then: Any = None) -> Law:
     0.012642
     """
     fails, starts = with_complement(q, "the probability on demand")
-    if then is not None and not is_distribution(then):
-        raise InputError(f"then is {then!r}, not a distribution; {_HOW_TO_GIVE_A_LAW}")
-    running = Weibull(1.0, math.inf) if then is None else law_of_distribution(then, "then")
+    running = Weibull(1.0, math.inf) if then is None else checked_law(then, "then")
     return Mixture([starts], [running], at_once=fails)
 
 
@@ -188,6 +186,12 @@ def resolve_laws(system: System, given: Any, what: str = "lifetime") -> Laws:
     return Laws(tuple(law for _, law in distinct.values()), np.array(law_of, np.int64))
 
 
+def checked_law(value: Any, subject: str) -> Law:
+    if not is_distribution(value):
+        raise InputError(f"{subject} is {value!r}, not a distribution; {_HOW_TO_GIVE_A_LAW}")
+    return law_of_distribution(value, subject)
+
+
 def _own_attribute(component: Any, attributes: Any, what: str) -> tuple[str | None, Any]:
     if what == "lifetime" and is_distribution(law := attribute(attributes, what, component)):
         return what, law
@@ -200,12 +204,8 @@ def _own_attribute(component: Any, attributes: Any, what: str) -> tuple[str | No
 
 
 def _law(value: Any, attribute_name: str | None, what: str, component: Any) -> Law:
-    if is_distribution(value):
-        return law_of_distribution(value, f"the {what} of {component!r}")
-    if attribute_name is None:
-        raise InputError(
-            f"the {what} of {component!r} is {value!r}, not a distribution; {_HOW_TO_GIVE_A_LAW}"
-        )
+    if attribute_name is None or is_distribution(value):
+        return checked_law(value, f"the {what} of {component!r}")
     name, subject = fold(attribute_name), f"{attribute_name} of {component!r}"
     if what == "lifetime" and name.startswith(("mttf", "mtbf")):
         mean = read_mttf(value, component)
