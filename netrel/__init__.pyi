@@ -94,6 +94,13 @@ from .analysis.survival_signature import survival_from_signature as survival_fro
 from .analysis.survival_signature import survival_signature as survival_signature
 from .analysis.uncertainty import Uncertainty as Uncertainty
 from .analysis.uncertainty import uncertainty as uncertainty
+from .io.libraries.from_osmnx import from_osmnx as from_osmnx
+from .io.libraries.from_pandapower import from_pandapower as from_pandapower
+from .io.libraries.from_wntr import from_wntr as from_wntr
+from .io.tables.option_table import read_options as read_options
+from .io.tables.risk_tables import read_disasters as read_disasters
+from .io.tables.risk_tables import read_risks as read_risks
+from .io.writing import write_graph as write_graph
 from .systems.inputs.laws import on_demand as on_demand
 from .systems.options import NewLink as NewLink
 from .systems.options import Upgrade as Upgrade

@@ -28,6 +28,13 @@ def read_model(
             metavar="FILE", help="A table of links, a graph file, or a model such as EPANET or MATPOWER."
         ),
     ],
+    nodes: Annotated[
+        Path | None, text_option(metavar="FILE", help="A table of node attributes: is_source, demand, ...")
+    ] = None,
+    links: Annotated[
+        Path | None,
+        text_option(metavar="FILE", help="A table of link attributes, for a model that lacks them."),
+    ] = None,
     format: Annotated[str | None, text_option("--format", metavar="NAME", help="The file's format.")] = None,
     directed: Annotated[
         bool | None, Option("--directed/--undirected", help="Overrule the file.", show_default=False)
@@ -63,6 +70,8 @@ def read_model(
     with warnings.catch_warnings(record=True) as caught:
         graph = read_graph(
             file,
+            nodes=nodes,
+            links=links,
             format=format,
             directed=directed,
             source_column=source_column,

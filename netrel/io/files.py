@@ -16,6 +16,8 @@ MAX_BYTES = 512 * 2**20
 """The most that a file may hold, on disk and after decompression."""
 MAX_NESTING = 256
 """The deepest that elements, lists or objects may lie inside one another."""
+MAX_IMPLIED = 1_000_000
+"""The most nodes or links that a file may imply without listing them, as by stating their number."""
 
 _CHUNK_BYTES = 2**22
 _GUESSING_BYTES = 2**16

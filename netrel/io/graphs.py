@@ -9,14 +9,17 @@ from netrel.io.document import Document, Keywords
 from netrel.io.files import FilePath
 from netrel.io.listing import to_graph
 from netrel.io.meanings.directions import take_directions
-from netrel.io.meanings.quantities import take_quantities
+from netrel.io.meanings.quantities import name_devices, take_quantities
 from netrel.io.meanings.service import leave_out_of_service
 from netrel.io.readers import choose_reader
+from netrel.io.tables.attribute_tables import add_link_table, add_node_table
 
 
 def read_graph(
     path: FilePath,
     *,
+    nodes: FilePath | None = None,
+    links: FilePath | None = None,
     format: str | None = None,
     directed: bool | None = None,
     source_column: str | int | None = None,
@@ -38,9 +41,16 @@ def read_graph(
     ----------
     path
         The file, which may be compressed with gzip.
+    nodes
+        A table with a row for each of some nodes, whose other columns become their attributes, such as
+        ``is_source``, ``demand`` and ``customers``.
+    links
+        A table of attributes for the links, such as the failure rates that a model lacks. A row picks its
+        links by ``name``, ``branch``, ``kind`` or ``tag``, or by ``from`` and ``to``.
     format
-        A table of links: "csv", "edgelist", "xlsx", "json-table" or "xml-table". A table of nodes: "adjlist"
-        or "matrix". A graph: "graphml", "gml", "gexf" or "json". A model: "epanet" or "matpower".
+        A table of links: "csv", "edgelist", "xlsx", "json-table" or "xml-table". A row for each node:
+        "adjlist" or "matrix". A graph: "graphml", "gml", "gexf", "json", "cytoscape", "dot", "pajek",
+        "graph6" or "geojson". A model: "epanet", "matpower", "tntp" or "sndlib".
     directed
         True makes every link one-way and False makes every link two-way, whatever the file says.
     source_column, target_column
@@ -85,16 +95,23 @@ def read_graph(
     ...     graph = read_graph(path)
     >>> list(graph.edges(data=True))
     [('007', 'Depot', {'Availability': 0.995})]
+    >>> town = read_graph("data/water.inp", nodes="data/water-nodes.csv")
+    >>> [node for node, is_source in town.nodes(data="is_source") if is_source]
+    ['Lake', 'Tower']
     """
     keywords = Keywords(
         directed, source_column, target_column, header, delimiter, decimal, encoding, sheet, moment
     )
     with collector_paused():
         document = Document(path, keywords)
-        listing = choose_reader(document, format).read(document)
+        listing = choose_reader(document, format, has_tables=(nodes, links) != (None, None)).read(document)
         del document
         listing.drop_groups()
         take_quantities(listing)
+        for table, add in ((nodes, add_node_table), (links, add_link_table)):
+            if table is not None:
+                add(listing, Document(table, Keywords(decimal=decimal, encoding=encoding)))
+        name_devices(listing)
         leave_out_of_service(listing, out_of_service)
         take_directions(listing, directed)
         graph = to_graph(listing, directed)

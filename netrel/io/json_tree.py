@@ -59,11 +59,11 @@ def as_text(path: FilePath, value: Any) -> str:
     return "" if value is None else str(_with_tuples(value)).strip()
 
 
-def attributes_of(path: FilePath, entry: Any) -> Attributes:
+def attributes_of(path: FilePath, entry: Any, *, keeps_text: bool = False) -> Attributes:
     """The values of an object, with numbers for the texts that are numbers, and without the empty ones."""
     attributes = {}
     for name, value in entry.items() if isinstance(entry, dict) else ():
-        if isinstance(value, str):
+        if isinstance(value, str) and not keeps_text:
             value = named_value(name, value)
         elif isinstance(value, (list, dict)):
             _check_depth(path, value)

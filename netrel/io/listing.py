@@ -10,6 +10,11 @@ from netrel.errors import warn
 from netrel.io.files import FilePath, file_error, located, option
 from netrel.io.values import Attributes
 
+WRITTEN_BY_NETREL = "netrel.write_graph"
+"""How a file says that it is settled."""
+AS_JSON = "JSON"
+"""The description of a GraphML key whose values are lists or dictionaries."""
+
 
 @dataclass
 class Listing:
@@ -20,12 +25,12 @@ class Listing:
     nodes: dict[str, Attributes] = field(default_factory=dict)
     groups: list[str] = field(default_factory=list)
     """The nodes that are only boxes drawn around other nodes."""
-    directed: bool = False
-    """Whether the format marks the graph as directed."""
+    directed: bool | None = None
+    """Whether the format marks the graph as directed; None if it has no such mark."""
     is_table: bool = False
-    """Whether the links are rows, which say nothing of direction and whose percentages are already scaled."""
+    """Whether the values come from cells, whose percentages are already scaled."""
     is_settled: bool = False
-    """Whether `write_graph` wrote the file, so that its directions and units need no second reading."""
+    """Whether `write_graph` wrote the file, so that its values are meant as they stand."""
     tails: list[str] = field(default_factory=list)
     heads: list[str] = field(default_factory=list)
     link_attributes: list[Attributes] = field(default_factory=list)
@@ -113,7 +118,7 @@ def to_graph(listing: Listing, directed: bool | None) -> nx.MultiGraph:
         raise file_error(listing.path, None, "the file lists no nodes and no links")
     is_mixed = directed is None and len(set(listing.one_way)) == 2
     if directed is None:
-        directed = any(listing.one_way) if listing.one_way else listing.directed
+        directed = any(listing.one_way) if listing.one_way else bool(listing.directed)
     if is_mixed:
         for attributes, one_way in zip(listing.link_attributes, listing.one_way, strict=True):
             if not one_way:

@@ -7,14 +7,15 @@ from pathlib import PurePath
 
 from netrel.io.document import Document
 from netrel.io.files import file_error, option
-from netrel.io.formats import gexf, gml, graphml, node_link
+from netrel.io.formats import cytoscape, dot, geojson, gexf, gml, graph6, graphml, node_link, pajek
 from netrel.io.json_tree import is_json
 from netrel.io.listing import Listing
-from netrel.io.models import epanet, matpower
+from netrel.io.models import epanet, matpower, sndlib, tntp
 from netrel.io.tables import adjacency, link_files, records
 from netrel.io.xml_tree import is_xml
 
-_TABLE = ("source_column", "target_column", "header", "decimal")
+_ENDS = ("source_column", "target_column")
+_TABLE = (*_ENDS, "header", "decimal")
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,17 @@ READERS = {
     "graphml": Reader(graphml.read_graphml, ("graphmlz", "xml"), graphml.is_graphml, "xml"),
     "gexf": Reader(gexf.read_gexf, (), gexf.is_gexf, "xml", ("moment",)),
     "gml": Reader(gml.read_gml, (), gml.is_gml),
+    "dot": Reader(dot.read_dot, ("gv",), dot.is_dot),
+    "pajek": Reader(pajek.read_pajek, ("net", "paj"), pajek.is_pajek),
+    "graph6": Reader(graph6.read_graph6, ("g6", "s6", "sparse6"), graph6.is_graph6),
+    "geojson": Reader(geojson.read_geojson, ("geojsonl",), geojson.is_geojson, "json", _ENDS),
+    "cytoscape": Reader(cytoscape.read_cytoscape, ("cyjs",), cytoscape.is_cytoscape, "json"),
     "json": Reader(node_link.read_node_link, (), node_link.is_node_link, "json"),
     "epanet": Reader(epanet.read_epanet, ("inp",), epanet.is_epanet),
     "matpower": Reader(matpower.read_matpower, ("m",), matpower.is_matpower),
+    "tntp": Reader(tntp.read_tntp, (), tntp.is_tntp),
+    "sndlib": Reader(sndlib.read_sndlib, (), sndlib.is_sndlib),
+    "sndlib-xml": Reader(sndlib.read_sndlib_xml, (), sndlib.is_sndlib_xml, "xml"),
     "csv": Reader(link_files.read_csv, ("tsv", "tab", "md"), keywords=(*_TABLE, "delimiter")),
     "edgelist": Reader(
         link_files.read_edge_list,
@@ -60,11 +69,12 @@ _NAMES = {suffix: name for name, reader in reversed(READERS.items()) for suffix 
 _FOR_EVERY_FILE = ("directed", "encoding")
 
 
-def choose_reader(document: Document, stated: str | None) -> Reader:
+def choose_reader(document: Document, stated: str | None, *, has_tables: bool) -> Reader:
     """The reader that the user names, or else the one that the content shows, or else the suffix's."""
     reader = READERS[_format(document, stated)]
+    applying = (*_FOR_EVERY_FILE, *reader.keywords, *(["decimal"] if has_tables else []))
     for keyword, value in vars(document.keywords).items():
-        if value is not None and keyword not in (*_FOR_EVERY_FILE, *reader.keywords):
+        if value is not None and keyword not in applying:
             raise file_error(
                 document.path, None, f"{option(keyword, value)} does not apply to this kind of file"
             )

@@ -76,7 +76,7 @@ def test_a_code_page_is_guessed_aloud_or_named(tmp_path, encoding, names):
         ("a.csv", " \n", {}, "empty"),
         ("a.csv.gz", gzip.compress(TABLE.encode(), mtime=0)[:-9], {}, "gzip file is damaged"),
         ("a.xls", b"\xd0\xcf\x11\xe0", {}, "save it as xlsx"),
-        ("a.dot", "graph { a -- b }", {}, "format="),
+        ("a.shp", "a -- b", {}, "format="),
     ],
 )
 def test_refusals(tmp_path, name, data, options, message):

@@ -53,6 +53,11 @@ WRITERS = {
     "gml": writer("gml", lambda graph, path: nx.write_gml(graph, path), keeps="direction", lacks="tuples"),
     "node_link": writer("json", as_json(nx.node_link_data), keeps="direction"),
     "adjacency_data": writer("json", as_json(nx.adjacency_data), keeps="direction"),
+    "cytoscape_data": writer("json", as_json(nx.cytoscape_data), keeps="direction", lacks="tuples"),
+    "pajek": writer(
+        "net", lambda graph, path: nx.write_pajek(nx.relabel_nodes(graph, str), path), keeps="direction"
+    ),
+    "dot": writer("dot", nx.nx_pydot.write_dot, keeps="direction", needs="pydot"),
     "edgelist": writer("edgelist", nx.write_edgelist, lacks="phrases"),
     "edgelist.gz": writer("edgelist.gz", nx.write_edgelist, lacks="phrases"),
     "edgelist, tabs": writer("txt", lambda graph, path: nx.write_edgelist(graph, path, delimiter="\t")),
@@ -70,7 +75,11 @@ WRITERS = {
     "to_csv, tabs": writer("tsv", as_table("to_csv", sep="\t", encoding="utf-16"), needs="pandas"),
     "to_excel": writer("xlsx", as_table("to_excel"), needs="pandas openpyxl"),
     "to_string": writer("txt", as_table("to_string", index=False), lacks="phrases", needs="pandas"),
-    "to_markdown": writer("md", as_table("to_markdown", disable_numparse=True), needs="pandas tabulate"),
+    "to_markdown": writer(
+        "md",
+        lambda graph, path: nx.to_pandas_edgelist(graph).astype(str).to_markdown(path, disable_numparse=True),
+        needs="pandas tabulate",
+    ),
     "to_html": writer("html", as_table("to_html"), needs="pandas"),
     "to_xml": writer("xml", as_table("to_xml", parser="etree"), needs="pandas"),
     "to_json, lines": writer("jsonl", as_table("to_json", orient="records", lines=True), needs="pandas"),

@@ -50,7 +50,9 @@ def _add_link(listing: Listing, edge: Element, columns: "_Columns") -> None:
     # networkx writes a link's own attribute `type` in the place of its direction.
     built_in = ("id", "label", "weight", "kind", *(("type",) if one_way is None else ()))
     attributes = columns.attributes(edge, built_in)
-    listing.add_link(tail, head, attributes, listing.directed if one_way is None else one_way, edge.line)
+    listing.add_link(
+        tail, head, attributes, bool(listing.directed) if one_way is None else one_way, edge.line
+    )
 
 
 class _Columns:

@@ -1,15 +1,23 @@
 """GraphML, with yEd's labels, positions and groups."""
 
+import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from netrel.io.document import Document
 from netrel.io.files import FilePath, file_error
-from netrel.io.listing import Listing
+from netrel.io.json_tree import parse_json
+from netrel.io.listing import AS_JSON, WRITTEN_BY_NETREL, Listing
 from netrel.io.values import Attributes, flag_of, is_number, named_value, value_of
 from netrel.io.xml_tree import Element, is_one_way, required
 
+_TYPES: dict[str | None, Callable[[str], Any]] = {
+    "string": str,
+    "double": lambda text: -math.inf if text == "-inf" else value_of(text),
+}
 _IGRAPH_ID = re.compile(r"n\d+")
 
 
@@ -17,8 +25,12 @@ _IGRAPH_ID = re.compile(r"n\d+")
 class _Key:
     name: str
     is_boolean: bool = False
+    exactly: Callable[[str], Any] | None = None
+    """Reads a value of a settled file, in which a text stays one even if it looks like a number."""
 
     def value(self, text: str) -> Any:
+        if self.exactly and text:
+            return self.exactly(text)
         flag = flag_of(text) if self.is_boolean else None
         return named_value(self.name, text) if flag is None else flag
 
@@ -30,7 +42,7 @@ def is_graphml(document: Document) -> bool:
 def read_graphml(document: Document) -> Listing:
     path, root = document.path, document.xml
     if not is_graphml(document):
-        hint = "; netrel.read_fault_tree reads it" if root.tag == "opsa-mef" else ""
+        hint = "; it is a fault tree, which netrel.read_fault_tree reads" if root.tag == "opsa-mef" else ""
         raise file_error(
             path, root.line, f"the XML is <{root.tag}>, which is no graph that netrel knows{hint}"
         )
@@ -44,7 +56,8 @@ def read_graphml(document: Document) -> Listing:
 class _Reader:
     def __init__(self, path: FilePath, root: Element) -> None:
         self._path = path
-        self._listing = Listing(path)
+        is_settled = any(element.text == WRITTEN_BY_NETREL for element in root.find_all("desc"))
+        self._listing = Listing(path, is_settled=is_settled)
         self._keys: dict[str, dict[str, _Key]] = {"graph": {}, "node": {}, "edge": {}}
         self._defaults: dict[str, Attributes] = {"graph": {}, "node": {}, "edge": {}}
         for element in root.find_all("key"):
@@ -56,7 +69,7 @@ class _Reader:
         self._read_graph(graph, False)
         self._listing.require_known_ends()
         # igraph numbers its nodes and keeps their names apart, where a `Network` would not look for them.
-        if all(map(_IGRAPH_ID.fullmatch, self._listing.nodes)):
+        if not self._listing.is_settled and all(map(_IGRAPH_ID.fullmatch, self._listing.nodes)):
             for node, name in (self._listing.unique_values("name") or {}).items():
                 self._listing.nodes[node].setdefault("label", name)
         return self._listing
@@ -64,7 +77,11 @@ class _Reader:
     def _declare(self, element: Element) -> None:
         identifier = required(self._path, element, "id")
         name = element.attributes.get("attr.name", "").strip() or identifier
-        key = _Key(name, element.attributes.get("attr.type") == "boolean")
+        kind, exactly = element.attributes.get("attr.type"), None
+        if self._listing.is_settled and kind != "boolean":
+            is_json = any(description.text == AS_JSON for description in element.find_all("desc"))
+            exactly = partial(parse_json, self._path) if is_json else _TYPES.get(kind, value_of)
+        key = _Key(name, kind == "boolean", exactly)
         domain = element.attributes.get("for", "all")
         for tag, keys in self._keys.items():
             if domain not in (tag, "all"):

@@ -1,11 +1,12 @@
 """JSON with a list of nodes and one of links: networkx, D3, graphology (Gephi) and the JSON Graph Format."""
 
+from functools import partial
 from typing import Any
 
 from netrel.io.document import Document
 from netrel.io.files import FilePath, file_error
 from netrel.io.json_tree import attributes_of, objects_under, take_name
-from netrel.io.listing import Listing
+from netrel.io.listing import WRITTEN_BY_NETREL, Listing
 from netrel.io.values import Attributes, flag_of
 
 _LINK_KEYS = ("links", "edges", "adjacency")
@@ -30,9 +31,12 @@ def read_node_link(document: Document) -> Listing:
     is_graphology = bool(nodes) and all("key" in node and "id" not in node for node in nodes)
     is_wrapped = graph is not document.json
     directed = _is_directed(path, graph, is_graphology, is_wrapped)
-    described = attributes_of(path, graph.get("attributes" if is_graphology else "graph"))
-    listing = Listing(path, described, directed=directed)
-    read_attributes = _with_nested if is_graphology or is_wrapped else attributes_of
+    listing = Listing(path, directed=directed, is_settled=graph.get("creator") == WRITTEN_BY_NETREL)
+    read_attributes = (
+        _with_nested if is_graphology or is_wrapped else partial(attributes_of, keeps_text=listing.is_settled)
+    )
+    described = graph.get("attributes" if is_graphology else "graph")
+    listing.attributes = read_attributes(path, described) if isinstance(described, dict) else {}
 
     # D3 lets nodes go without an id, and links then give their ends as positions in the list of nodes.
     id_key = "key" if is_graphology else "id"

@@ -1,6 +1,6 @@
 """Attributes that say which way a link carries."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Mapping
 from enum import Enum
 
@@ -56,7 +56,7 @@ def take_directions(listing: Listing, directed: bool | None) -> None:
     """Let the attributes set each link's direction. The keyword `directed` excuses those that are unclear."""
     titles = titles_of(listing.link_attributes)
     # OSMnx keeps `oneway` on a graph that it made undirected, and the true order of the ends in these two.
-    is_undirected_on_purpose = not listing.is_table and not listing.directed and {"from", "to"} <= set(titles)
+    is_undirected_on_purpose = listing.directed is False and {"from", "to"} <= set(titles)
     stated = {}
     if not (listing.is_settled or is_undirected_on_purpose):
         stated = _stated_ways(listing, [title for title in titles if title != "directed"], directed)
@@ -66,22 +66,22 @@ def take_directions(listing: Listing, directed: bool | None) -> None:
         _take_directed(listing, overridden=directed is not None)
 
 
-def opposite_pairs(links: Mapping[int, tuple[object, object, Attributes]]) -> list[tuple[int, int]]:
-    """The pairs of arcs that are the two directions of one street, by their ends, way and length."""
-    waiting: dict[tuple[object, ...], list[int]] = defaultdict(list)
+def opposite_pairs(arcs: Mapping[int, tuple[object, object, Attributes]]) -> list[tuple[int, int]]:
+    """The pairs of arcs that are the two directions of one street. Those of equal length are paired first."""
     pairs = []
-    for index, (tail, head, attributes) in links.items():
-        ways = attributes.get("osmid")
-        length = attributes.get("length")
-        # The ways of a simplified street come in any order, and its length is summed from either end.
-        street = (
-            frozenset(str(ways).strip("[]").replace(",", " ").split()),
-            f"{length:.7g}" if isinstance(length, int | float) and abs(length) < 1e300 else str(length),
-        )
-        if waiting[head, tail, street]:
-            pairs.append((waiting[head, tail, street].pop(0), index))
-        else:
-            waiting[tail, head, street].append(index)
+    single = dict(arcs)
+    for by_length in (True, False):
+        waiting: dict[tuple[object, ...], deque[int]] = defaultdict(deque)
+        for index, (tail, head, attributes) in list(single.items()):
+            # The ways of a simplified street come in any order, and its length is summed from either end.
+            ways = frozenset(str(attributes.get("osmid")).strip("[]").replace(",", " ").split())
+            length = attributes.get("length") if by_length else None
+            street = ways, f"{length:.7g}" if isinstance(length, float) else str(length)
+            if waiting[head, tail, street]:
+                pairs.append((waiting[head, tail, street].popleft(), index))
+                del single[pairs[-1][0]], single[index]
+            else:
+                waiting[tail, head, street].append(index)
     return pairs
 
 
@@ -137,7 +137,7 @@ def _follow(listing: Listing, stated: dict[int, Way], is_from_osmnx: bool, direc
             listing.one_way[index] = way is not Way.BOTH
         if way is Way.BACKWARD and directed is not False:
             listing.tails[index], listing.heads[index] = listing.heads[index], listing.tails[index]
-    if directed is None and not (listing.is_table or listing.directed) and len(two_way) < len(stated):
+    if directed is None and listing.directed is False and len(two_way) < len(stated):
         problem = (
             "the graph is marked as undirected, but its attributes make some links one-way, so those run as "
             f"the file lists their ends; to let all carry both ways, pass {option('directed', False)}"

@@ -59,7 +59,6 @@ def take_quantities(listing: Listing) -> None:
             _scale_percentages(listing.path, owners)
         if not listing.is_settled:
             standardise(owners)
-    name_devices(listing)
 
 
 def standardise(owners: Sequence[Attributes]) -> None:

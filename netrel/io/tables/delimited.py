@@ -6,6 +6,7 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 from netrel.errors import warn
@@ -27,8 +28,11 @@ _FLAT_TUPLE = rf"\((?:(?:{_ITEM}),(?: |(?=\))))++(?:{_ITEM})?\)"
 _TUPLE = rf"\((?:(?:{_ITEM}|{_FLAT_TUPLE}),(?: |(?=\))))++(?:{_ITEM}|{_FLAT_TUPLE})?\)"
 _CELL = re.compile(rf"{_TUPLE}|[^\s,;|\"]++")
 _TUPLE_ROW = re.compile(rf"(?:{_CELL.pattern})(?:([ \t,;|])(?:{_CELL.pattern})(?:\1(?:{_CELL.pattern}))*+)?")
+_TNTP_NODES = re.compile(r"\s*node\s+x\s+y\s*;?\s*", re.IGNORECASE)
 _MARKDOWN_RULE = re.compile(r"\|?(?: *:?-+:? *\|)+(?: *:?-+:? *)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad")) | {0xA0: " ", 0x202F: " "}
+
+_HeaderTest = Callable[[list[str]], object]
 
 
 def tidy(text: str) -> str:
@@ -43,10 +47,13 @@ def split_rows(
     *,
     is_edge_list: bool = False,
     is_adjacency_list: bool = False,
+    is_header: _HeaderTest = end_columns,
 ) -> Table:
     lines = tidy(text).split("\n")
     if hint := _EXCEL_HINT.fullmatch(lines[0].strip(" ")):
         delimiter, lines[0] = delimiter or hint[1], ""
+    if _TNTP_NODES.fullmatch(lines[0]):  # Its rows end in semicolons.
+        lines = [line.rstrip("; \t") for line in lines]
     marks = ("#", "%") if is_edge_list else ("#",)
     comments = _take_comments(lines, marks) if any(mark in text for mark in marks) else {}
     probed = lines if is_adjacency_list and "{" in text else _first_filled(lines)[:1]
@@ -56,9 +63,9 @@ def split_rows(
     if any(map(_MARKDOWN_RULE.fullmatch, lines[:SEARCHED_ROWS])):
         delimiter = delimiter or "|"
     sample = _first_filled(lines) or list(comments.values())[:SEARCHED_ROWS]
-    delimiter = delimiter or _likeliest_delimiter(sample, is_edge_list)
+    delimiter = delimiter or _likeliest_delimiter(sample, is_edge_list, is_header)
     if comments:
-        _restore_rows(path, lines, comments, delimiter)
+        _restore_rows(path, lines, comments, delimiter, is_header)
     if delimiter == _SPACE:
         is_plain = not any(map("".join(lines).__contains__, "\"'“#"))
         rows = list(map(str.split if is_plain else _spaced_cells, lines))
@@ -130,7 +137,7 @@ def _delimited_rows(path: FilePath, lines: list[str], delimiter: str) -> tuple[l
     return rows, starts[:-1]
 
 
-def _likeliest_delimiter(sample: list[str], is_edge_list: bool) -> str:
+def _likeliest_delimiter(sample: list[str], is_edge_list: bool, is_header: _HeaderTest) -> str:
     split = {delimiter: [_cells(line, delimiter) for line in sample] for delimiter in (*_DELIMITERS, _SPACE)}
     spaced_widths = set(map(len, split[_SPACE]))
     if is_edge_list and len(spaced_widths) == 1 and min(spaced_widths) > 1:
@@ -142,9 +149,9 @@ def _likeliest_delimiter(sample: list[str], is_edge_list: bool) -> str:
         if values and not set(ends) & set(",;|") and all(re.fullmatch(r"[\d,.eE%+-]+", v) for v in values):
             return "\t" if all("\t" in line for line in sample) else _SPACE
     for delimiter in _DELIMITERS:
-        if any(map(end_columns, split[delimiter])):
+        if any(map(is_header, split[delimiter])):
             return delimiter
-    if any(map(end_columns, split[_SPACE][:1])) and not any(mark in sample[0] for mark in _DELIMITERS):
+    if any(map(is_header, split[_SPACE][:1])) and not any(mark in sample[0] for mark in _DELIMITERS):
         return _SPACE
     divided = {delimiter: sum(len(row) > 1 for row in split[delimiter]) for delimiter in _DELIMITERS}
     best = max(_DELIMITERS, key=divided.__getitem__)
@@ -162,17 +169,19 @@ def _take_comments(lines: list[str], marks: tuple[str, ...]) -> dict[int, str]:
     return comments
 
 
-def _restore_rows(path: FilePath, lines: list[str], comments: dict[int, str], delimiter: str) -> None:
+def _restore_rows(
+    path: FilePath, lines: list[str], comments: dict[int, str], delimiter: str, is_header: _HeaderTest
+) -> None:
     """Put back what only looks like a comment: a header, or a link whose first cell starts with #."""
     sample = _first_filled(lines)
     widths = Counter(len(_cells(line, delimiter)) for line in sample)
     first_row = next((index for index, line in enumerate(lines) if line.strip()), len(lines))
     last_above = max((index for index in comments if index < first_row), default=None)
-    if last_above is not None and not any(end_columns(_cells(line, delimiter)) for line in sample):
+    if last_above is not None and not any(is_header(_cells(line, delimiter)) for line in sample):
         comment = comments[last_above]
         for header in (comment[1:].lstrip(), comment):
             cells = _cells(header, delimiter)
-            if len(cells) in widths and end_columns(cells):
+            if len(cells) in widths and is_header(cells):
                 lines[last_above] = header
                 del comments[last_above]
                 break
@@ -188,7 +197,7 @@ def _restore_rows(path: FilePath, lines: list[str], comments: dict[int, str], de
     rows = [_cells(line, delimiter) for line in (*lines, *(comments[index] for index in doubtful))]
     names = {cell for row in rows for cell in row[1:]}
     # Under a header that has no other rows, the first column is numbered #1, #2 and so on.
-    are_all_links = len(sample) == 1 and bool(end_columns(_cells(sample[0], delimiter)))
+    are_all_links = len(sample) == 1 and bool(is_header(_cells(sample[0], delimiter)))
     skipped = []
     for index, first_cell in doubtful.items():
         if first_cell in names or (are_all_links and index > first_row):

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netrel import InputError, NetrelWarning, read_graph
-from tests.io.reading import links, read
+from tests.io.reading import links, read, sample
 
 WRITERS = {
     "graphml": nx.write_graphml,
@@ -178,3 +178,21 @@ def test_a_graph_that_changes_is_taken_at_a_moment(tmp_path):
     early, late = (read(tmp_path, "a.gexf", DYNAMIC, moment=year) for year in (2009, "2020"))
     assert (list(early), links(early)) == (["a", "b"], [("a", "b", {"id": "old"})])
     assert (list(late), links(late)) == (["a", "b", "c"], [("a", "b", {"id": "new", "p": 0.8})])
+
+
+def test_cytoscape(tmp_path):
+    graph = read(tmp_path, "known by its content", sample("town.cyjs"))
+    assert (list(graph), links(graph)) == (["61", "62"], [("61", "62", {"q": 0.1})])
+    assert graph.nodes["61"].items() >= {"label": "Plant", "x": 1, "y": 2}.items()
+    mixed = [{"data": {"id": "a"}}, {"data": {"id": "loop", "source": "a", "target": "a"}}]
+    assert links(read(tmp_path, "a.json", json.dumps(mixed))) == [("a", "a", {"id": "loop"})]
+
+
+@pytest.mark.parametrize("write", [nx.write_graph6, nx.write_sparse6])
+def test_graph6(tmp_path, write):
+    write(nx.petersen_graph(), tmp_path / "a")
+    assert nx.utils.edges_equal(
+        read_graph(tmp_path / "a").edges(), nx.relabel_nodes(nx.petersen_graph(), str).edges
+    )
+    with pytest.raises(InputError, match="limit of 1,000,000 nodes"):
+        read(tmp_path, "a.s6", ":~~~~~~~~")

@@ -181,7 +181,7 @@ def test_chosen_columns(tmp_path, columns):
         ({"delimiter": "::"}, "one character"),
         ({"delimiter": ";", "header": True}, "one column"),
         ({"sheet": "Links"}, "does not apply"),
-        ({"format": "dot"}, "no format 'dot'"),
+        ({"format": "shp"}, "no format 'shp'"),
         ({"directed": "no"}, "True, False or None"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Graphs from the models of other libraries, which are used as they come and never imported."""
