@@ -3,7 +3,7 @@ import pytest
 FEEDER = """from,to,name,failures_per_year,mttr,breaker,switch,normally_open
 1,2,main,0.2,5,1,2,
 2,3,spur,0.3,4,2,,
-2,1,tie,0,0,,,yes
+1,2,tie,0,0,,,yes
 """
 OPTIONS = ("--source", "1", "-t", "2", "-t", "3")
 
