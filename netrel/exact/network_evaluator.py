@@ -1,4 +1,4 @@
-"""A network's exact values: the reductions, then a sweep of each core that is left."""
+"""A network's exact values: the reductions, then each core that is left."""
 
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -7,6 +7,7 @@ import numpy as np
 
 from netrel._arrays import Bools, Floats, Ints, slices_of
 from netrel._budget import Budget
+from netrel.exact.core_solver import CoreSolver
 from netrel.reductions.rules import reduce
 from netrel.reductions.shortcuts import (
     arcs_without_opposites,
@@ -48,8 +49,13 @@ class NetworkEvaluator:
         return self._reduction or self.reduced(Budget())
 
     @cached_property
+    def _core_solvers(self) -> list[CoreSolver]:
+        return [CoreSolver(core) for core in self.reduction.cores]
+
+    @cached_property
     def solvers(self) -> list[Solver]:
-        return [Solver(core) for core in self.reduction.cores]
+        """The sweep of each core."""
+        return [solver.sweep for solver in self._core_solvers]
 
     def simplest_for(self, p: Floats, q: Floats) -> tuple["NetworkEvaluator", Ints | slice]:
         """An evaluator with the same R and Q at these probabilities, and the rows of them that it takes."""
@@ -71,7 +77,7 @@ class NetworkEvaluator:
     def birnbaum(self, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats, Floats]:
         def solve_core(number: int, p: Floats, q: Floats) -> tuple[Floats, Floats, Floats]:
             rows = self.reduction.cores[number].variables
-            return self.solvers[number].birnbaum(p[rows], q[rows], budget)
+            return self._core_solvers[number].birnbaum(p[rows], q[rows], budget)
 
         (r, unreliability), derivatives = np.empty((2, p.shape[1])), np.empty(p.shape)
         for batch in _batches(p, budget):
@@ -89,7 +95,7 @@ class NetworkEvaluator:
             )
             if simpler:
                 return simpler.values(core_p[kept], core_q[kept], budget)
-        return self.solvers[number].values(core_p, core_q, budget)
+        return self._core_solvers[number].values(core_p, core_q, budget)
 
     def _without_certainties(
         self, number: int, always_up: Bools, always_down: Bools

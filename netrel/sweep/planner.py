@@ -66,6 +66,14 @@ def best_path(topology: Topology, budget: Budget) -> Plan:
     return _for_the_caller(_best_path(topology, budget, MOST_PATH_EFFORT, 1.0)[0], topology, links)
 
 
+def rough_work(topology: Topology, budget: Budget, most_effort: float) -> float:
+    """That of a small network along a path that is quickly found, for choosing between engines."""
+    if arc_share(topology) > _MOST_ARCS:
+        return best_directed_path(topology, budget).total_work
+    path = _path_with(topology, predicted_states(topology, crossing=True), budget, most_effort)
+    return path.total_work * (DIRECTED_WORK if topology.directed else 1)
+
+
 def is_worth_a_tree(plan: Plan, uses: float) -> bool:
     return plan.is_path and uses * plan.total_work > max(_LEAST_TREE_WORK, 3e3 * len(plan.items))
 

@@ -31,3 +31,21 @@ def test_reductions_and_the_writing_of_steps_keep_the_time_limit():
         reduce(topology, Budget(time_limit=1e-9))
     with pytest.raises(netrel.TooLargeError, match="time limit"):
         steps_for(topology, path_for(topology, Budget()), Budget(time_limit=1e-9))
+
+
+def test_a_dense_core_goes_to_the_recursion_and_a_narrow_one_to_the_sweep():
+    graph = nx.complete_graph(12)
+    graph.update(nx.relabel_nodes(nx.circulant_graph(22, [1, 2]), lambda node: node + 11))
+    evaluator = NetworkEvaluator(netrel.Network(graph)._formula.network)
+    q = np.random.default_rng(0).random((graph.number_of_edges(), 1))
+    found = evaluator.values(1 - q, q, Budget())
+    cores = zip(evaluator.reduction.cores, evaluator.solvers, strict=True)
+    assert {core.node_count: solver.known_work < np.inf for core, solver in cores} == {12: False, 22: True}
+    swept = evaluator.reduction.values(
+        1 - q,
+        q,
+        lambda k, p, q: evaluator.solvers[k].values(
+            *np.array([p, q])[:, evaluator.reduction.cores[k].variables], Budget()
+        ),
+    )
+    assert np.array(found) == pytest.approx(np.array(swept), rel=1e-12)
