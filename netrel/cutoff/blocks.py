@@ -78,7 +78,7 @@ class Blocks:
         np.multiply.at(result, self.links.heads, q[self.links.variables])
         both_ways = self.links.take(self.links.two_way)
         np.multiply.at(result, both_ways.tails, q[both_ways.variables])
-        return np.where(self.is_root[:, None], 0.0, result)
+        return result
 
     def unsolved(self, scenarios: int) -> Floats:
         """Local cut-off probabilities that are right for the nodes outside the blocks, and 0 within."""

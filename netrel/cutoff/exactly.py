@@ -23,7 +23,7 @@ def solve_exactly(findings: Findings) -> None:
     blocks, budget = findings.blocks, findings.budget
     sweeps, too_wide = small_blocks(blocks), []
     for block in np.flatnonzero(blocks.link_counts > SMALL_BLOCK_LINKS).tolist():
-        piece, states = blocks.piece([block]).planned(budget, _PLANNING_EFFORT)
+        piece, states = blocks.piece([block]).planned(budget, _PLANNING_EFFORT, for_pruning=False)
         if states * _BYTES_PER_PREDICTED_STATE < budget.memory_limit:
             sweeps.append(Sweep(piece))
         else:

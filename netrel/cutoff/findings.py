@@ -18,6 +18,7 @@ from netrel.errors import TooLargeError
 _NOBODY = -1
 _BYTES_PER_NUMBER = 64
 _CHAIN_ROUNDING = 2.0**-50
+_ISOLATION_ROUNDING = 1e-9
 _UNDERFLOW = 1e-300
 
 
@@ -70,6 +71,14 @@ class Findings:
             if isinstance(found, Brackets):
                 self._keep(found)
             yield found
+
+    def start_from_isolation(self) -> None:
+        """First lower bounds, which tell how small a gap the tolerance asks for."""
+        isolation = self.blocks.isolation(self.numbers.chances[:, :, 0].T) * (1 - _ISOLATION_ROUNDING)
+        self._lower = np.maximum(self._lower, isolation * ~self.is_exact[:, None])
+
+    def lower_bounds(self) -> Floats:
+        return self.blocks.overall(self._lower) @ self.weights
 
     def local_gaps(self) -> Floats:
         return np.where(self.is_exact, 0.0, (self._upper - self._lower) @ self.weights)

@@ -7,8 +7,9 @@ import numpy as np
 from netrel._arrays import Ints
 from netrel._budget import Budget
 from netrel.cutoff.steps import ROOT, Links
-from netrel.sweep.plan import links_in_order, path_plan, predicted_states
-from netrel.sweep.planner import best_node_order
+from netrel.sweep.orders import best_node_order
+from netrel.sweep.plan import links_in_order, path_plan
+from netrel.sweep.prediction import predicted_states
 from netrel.systems.topology import PERFECT, Topology
 
 _EFFORT_PER_STATE = 30
@@ -29,7 +30,7 @@ class Piece(NamedTuple):
         tails, heads = ends[1:].reshape(2, -1) + ROOT
         return cls(nodes[1:], node_variables[nodes[1:]], links._replace(tails=tails, heads=heads))
 
-    def planned(self, budget: Budget, most_effort: float) -> tuple["Piece", float]:
+    def planned(self, budget: Budget, most_effort: float, *, for_pruning: bool) -> tuple["Piece", float]:
         """The same with its links in a good order, and the predicted states summed over its steps.
 
         The root takes no slot, and the outside has one throughout. So the planner sees neither, and what it
@@ -44,13 +45,15 @@ class Piece(NamedTuple):
         order = links_in_order(inner, best_node_order(inner, _EFFORT_PER_STATE * states, budget, most_effort))
         work = path_plan(inner, order, states).total_work
 
-        # A link from the root or the outside goes with the first link of its node. It is best to come to
-        # the root last: until then no state has anything fed, so there are fewer of them.
+        # A link from the root or the outside goes with the first link of its node. An exact sweep comes to
+        # the root last: until then nothing is fed, so there are fewer states. A pruned one starts there:
+        # its likely states are then fed throughout, with short keys and no claims.
         times = np.empty(len(order))
         times[order] = np.arange(len(order))
         own_end = np.where(heads < count, heads, np.where(tails == ROOT, count, tails))[~is_inner]
         arrival = _arrivals(inner, times)
-        if arrival[heads[tails == ROOT]].sum() < (tails == ROOT).sum() * len(order) / 2:
+        root_is_early = arrival[heads[tails == ROOT]].sum() < (tails == ROOT).sum() * len(order) / 2
+        if root_is_early != for_pruning:
             times = len(order) - 1 - times
             arrival = _arrivals(inner, times)
         all_times = np.empty(len(tails))

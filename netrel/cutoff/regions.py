@@ -19,8 +19,6 @@ from netrel.systems.topology import PERFECT
 
 _KNOWN_NODE_COST = 0.1
 """Of a route through a node that is in the region already, where a new node costs 1."""
-_REUSE_COST = 6.0
-"""For each earlier route of the same node that has used a component."""
 _FEW_ROOT_LINKS = 16
 """A block with no more keeps them all in every region's best case, since they may well fail together."""
 
@@ -35,6 +33,18 @@ class Incidence(NamedTuple):
     """Whether the link carries from the other end to this one."""
     variables: Ints
     node_variables: Ints
+
+
+class Growth(NamedTuple):
+    """How far a region reaches beyond its cluster."""
+
+    cluster: Ints
+    routes: Ints
+    """From each node of the cluster."""
+    detour: float
+    """How many new nodes a route takes in, rather than reuse a component of one earlier route."""
+    margin: int
+    """The nearest other nodes, which are added last."""
 
 
 class Scratch(NamedTuple):
@@ -75,12 +85,9 @@ class Neighbourhoods:
         uses = np.zeros(self._variable_count + 1)
         return Scratch(np.zeros(count, bool), np.zeros(count), came_by, came_from, number, uses)
 
-    def around(
-        self, cluster: Ints, routes: Ints, margin: int, handicaps: Floats, scratch: Scratch
-    ) -> tuple[Piece, Piece]:
-        """The best case and the worst case of a region with so many routes from each node of the cluster,
-        and then with the `margin` nodes that lie nearest. Routes shun variables with a handicap."""
-        nodes, worst_count = _grown(self._graph, self._exposure, cluster, routes, margin, handicaps, scratch)
+    def around(self, growth: Growth, handicaps: Floats, scratch: Scratch) -> tuple[Piece, Piece]:
+        """The best case and the worst case of a region. A variable's handicap counts as so many routes."""
+        nodes, worst_count = _grown(self._graph, self._exposure, growth, handicaps, scratch)
         return self._piece(nodes, scratch, best_case=True), self._piece(nodes[:worst_count], scratch, False)
 
     def _piece(self, nodes: Ints, scratch: Scratch, best_case: bool) -> Piece:
@@ -165,20 +172,18 @@ def _clusters(graph: Incidence, pending: Ints, size: int) -> tuple[Ints, Ints]:
 def _grown(
     graph: Incidence,
     exposure: Exposure,
-    cluster: Ints,
-    routes: Ints,
-    margin: int,
+    growth: Growth,
     handicaps: Floats,
     scratch: Scratch,
 ) -> tuple[Ints, int]:
     """The nodes of the best case, and how many of them, from the first, the worst case has."""
     inside, uses = scratch.inside, scratch.uses
     region, enclosed, used = [0][:0], [0][:0], [0][:0]
-    for node in cluster:
+    for node in growth.cluster:
         _admit(node, inside, region)
-    for place, start in enumerate(cluster):
-        for _ in range(routes[place]):
-            node = _cheapest_route(graph, exposure, start, handicaps, scratch, enclosed)
+    for place, start in enumerate(growth.cluster):
+        for _ in range(growth.routes[place]):
+            node = _cheapest_route(graph, exposure, start, growth.detour, handicaps, scratch, enclosed)
             while node != start:
                 _use(graph.variables[scratch.came_by[node]], exposure, uses, used)
                 node = scratch.came_from[node]
@@ -187,7 +192,7 @@ def _grown(
                     _admit(node, inside, region)
         while used:
             uses[used.pop()] = 0
-    size, position = len(region) + margin, 0
+    size, position = len(region) + growth.margin, 0
     while position < len(region) < size:
         for other in graph.others[graph.starts[region[position]] : graph.starts[region[position] + 1]]:
             _admit(other, inside, region)
@@ -228,7 +233,13 @@ def _reuses(variable: int, exposure: Exposure, uses: Floats, handicaps: Floats) 
 
 @helper
 def _cheapest_route(
-    graph: Incidence, exposure: Exposure, start: int, handicaps: Floats, scratch: Scratch, enclosed: list[int]
+    graph: Incidence,
+    exposure: Exposure,
+    start: int,
+    detour: float,
+    handicaps: Floats,
+    scratch: Scratch,
+    enclosed: list[int],
 ) -> int:
     """Dijkstra's search against the arcs. It returns the root, from which `scratch` leads back to the start.
 
@@ -253,7 +264,7 @@ def _cheapest_route(
                 if other != ROOT:
                     reuses += _reuses(graph.node_variables[other], exposure, scratch.uses, handicaps)
                     further += 0 if scratch.inside[other] else 1
-                further += _REUSE_COST * reuses
+                further += detour * reuses
                 if graph.feeds[entry] and not 0 < distance[other] <= further:
                     distance[other], scratch.came_by[other], scratch.came_from[other] = further, entry, node
                     touched.append(other)

@@ -1,8 +1,10 @@
 """Narrows the brackets, round by round, until every terminal's is within the tolerance.
 
 A round puts regions around some of the nodes whose gap is too wide. A node that a region has not settled
-gets a larger one later. Where the regions of a block have cost as much as a pruned sweep of the whole block
-would, that is tried too: it wins where sources are few, and every region has to reach far.
+gets a larger one later. A pruned sweep of the whole block is tried now and then too, with as much work as
+the block's regions have taken so far. It wins where sources are few, and every region has to reach far.
+
+Every choice goes by counted work, never by the clock or the workers, so the digits are always the same.
 """
 
 import math
@@ -10,89 +12,89 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrel._arrays import Bools, Floats
+from netrel._arrays import Bools, Floats, Ints
 from netrel.cutoff.exactly import SMALL_BLOCK_LINKS, small_blocks
 from netrel.cutoff.findings import Findings
 from netrel.cutoff.piece import Piece
-from netrel.cutoff.regions import Neighbourhoods
+from netrel.cutoff.regions import Growth, Neighbourhoods
 from netrel.cutoff.states import Pruning
 from netrel.cutoff.tasks import Brackets, Region, Sweep
 
-_MOST_EXACT_LINKS = 1000
-_CHEAP_STATES = 3e5
+_MOST_EXACT_LINKS, _MOST_EXACT_STATES = 1000, 3e5
 """A block is solved exactly if it is no larger, and no more states are predicted."""
-_CLUSTER_SIZE = 32
-_FIRST_ROUND_CLUSTERS, _MOST_ROUND_CLUSTERS = 4, 1024
-_SPARE_ROUTES = 0.5
-_MOST_ROUTES = 12
-_FIRST_MARGIN = 16
-_REGION_STATES = 2000
-_LEAST_WHOLE_STATES = 256
-_GROWTH = 4
-"""Of the states allowed, from one attempt to the next."""
-_LAST_ATTEMPT = 8
 _DROPPED_SHARE = 0.3
 """Of the gap allowed, for the weight that a sweep drops."""
+_GROWTH = 3
+"""Of the states allowed, from one attempt to the next."""
+
+# A node's first region, and how the later ones differ.
+_CLUSTER_SIZE = 32
+_SPARE_ROUTES, _MOST_FIRST_ROUTES, _MORE_ROUTES = 0.5, 12, 3
+_FIRST_DETOUR, _DETOUR_GROWTH = 6.0, 2
+_FIRST_MARGIN = 4
+_REGION_STATES = 2000
+_LAST_ATTEMPT = 8
+
+_FIRST_ROUND_CLUSTERS, _MOST_ROUND_CLUSTERS = 4, 1024
+
+# Sweeps of a whole block.
 _PLANNING_EFFORT_PER_LINK = 3e3
-_WORK_PER_STATE = 3
+_LEAST_WORK_PER_LINK = 1000
+_PEAK_STATES = 4
+"""The states allowed in one step, over the work allowed for a link."""
 _BYTES_PER_WORK = 50
 
 
 @dataclass
 class _WideBlock:
     links: int
-    piece: Piece | None = None
-    """Once it has been planned."""
     region_work: float = 0.0
-    states_tried: float = _LEAST_WHOLE_STATES / _GROWTH
-    """In a sweep of the whole; infinite when no other will follow."""
+    whole_work: float = 0.0
+    """What the last sweep of the whole was allowed; infinite when no other will follow."""
+    piece: Piece | None = None
 
 
 def solve_within(findings: Findings, demands: Floats, tolerance: float) -> None:
     """Return when the tolerance is met or memory allows no more. The time limit raises `TooLargeError`."""
-    blocks, budget = findings.blocks, findings.budget
-    wide = {
-        block: _WideBlock(int(blocks.link_counts[block]))
-        for block in np.flatnonzero(blocks.link_counts > SMALL_BLOCK_LINKS).tolist()
-    }
+    blocks, counts = findings.blocks, findings.blocks.link_counts
+    findings.start_from_isolation()
     sweeps = small_blocks(blocks)
-    for block, record in wide.items():
-        if record.links <= _MOST_EXACT_LINKS:
-            record.piece, states = blocks.piece([block]).planned(
-                budget, _PLANNING_EFFORT_PER_LINK * record.links
-            )
-            if states <= _CHEAP_STATES:
-                # Arcs, risks and failing nodes add states that are not predicted, hence the limit.
-                sweeps.append(Sweep(record.piece, Pruning(0.0, _GROWTH * _REGION_STATES)))
+    for block in np.flatnonzero((counts > SMALL_BLOCK_LINKS) & (counts <= _MOST_EXACT_LINKS)).tolist():
+        effort = _PLANNING_EFFORT_PER_LINK * counts[block]
+        piece, states = blocks.piece([block]).planned(findings.budget, effort, for_pruning=False)
+        if states <= _MOST_EXACT_STATES:
+            # Arcs, risks and failing nodes add states that are not predicted, hence the limit.
+            sweeps.append(Sweep(piece, Pruning(0.0, _GROWTH * _REGION_STATES)))
     list(findings.attempt(sweeps))
     if not findings.all_exact:
-        _Rounds(findings, demands, tolerance, wide).run()
+        _Rounds(findings, demands, tolerance).run()
 
 
 class _Rounds:
-    def __init__(
-        self, findings: Findings, demands: Floats, tolerance: float, wide: dict[int, _WideBlock]
-    ) -> None:
-        self._findings, self._blocks, self._wide = findings, findings.blocks, wide
-        self._demands = demands / demands.sum() if demands.any() else demands
+    def __init__(self, findings: Findings, demands: Floats, tolerance: float) -> None:
+        self._findings, self._blocks = findings, findings.blocks
+        self._wide = {
+            block: _WideBlock(int(self._blocks.link_counts[block]))
+            for block in np.unique(self._blocks.block_of[~findings.is_exact]).tolist()
+        }
+        self._demand_shares = demands / demands.sum() if demands.any() else demands
         # The gaps of the blocks that feed one another add up.
         self._tolerance = 0.999 * tolerance / self._blocks.longest_chain(~findings.is_exact)
         self._neighbourhoods = Neighbourhoods(self._blocks)
-        q = findings.numbers.chances[:, :, 0].T
-        self._isolation = self._blocks.isolation(q)
-        self._digits_per_route = _typical_digits(q @ findings.weights)
+        self._digits_per_route = _typical_digits(findings.weights @ findings.numbers.chances[:, :, 0])
         self._attempts = np.zeros(self._blocks.node_count, np.int64)
+        self._rounds_by_attempt = [0] * (_LAST_ATTEMPT + 1)
 
     def run(self) -> None:
-        most_clusters = _FIRST_ROUND_CLUSTERS
         allowed, is_pending = self._targets()
         left = int(is_pending.sum())
         with self._findings.budget.progress(left, "nodes") as done:
             while left:
-                swept = self._sweep_whole_blocks(allowed, is_pending)
-                if not swept and not self._solve_regions(allowed, is_pending, most_clusters):
-                    return
-                most_clusters = most_clusters if swept else min(2 * most_clusters, _MOST_ROUND_CLUSTERS)
+                regions_are_over = self._attempts[is_pending].min() > _LAST_ATTEMPT
+                if not self._sweep_whole_blocks(allowed, is_pending, regions_are_over):
+                    if regions_are_over:
+                        return
+                    self._solve_regions(allowed, is_pending)
                 allowed, is_pending = self._targets()
                 done(left - is_pending.sum())
                 left = int(is_pending.sum())
@@ -100,75 +102,70 @@ class _Rounds:
     def _targets(self) -> tuple[Floats, Bools]:
         """The local gap that each node may have, and the nodes whose gap is wider."""
         findings = self._findings
-        local = np.where(
-            findings.is_exact[:, None], findings.local, np.maximum(findings.local, self._isolation)
-        )
-        lower = self._blocks.overall(local) @ findings.weights
-        allowed = self._tolerance * np.maximum(lower, lower @ self._demands)
+        lower = findings.lower_bounds()
+        allowed = self._tolerance * np.maximum(lower, lower @ self._demand_shares)
         return allowed, self._blocks.is_needed & (findings.local_gaps() > allowed)
 
-    def _solve_regions(self, allowed: Floats, is_pending: Bools, most_clusters: int) -> bool:
-        """Around the nodes that have had the fewest attempts. False if all have had their last."""
+    def _solve_regions(self, allowed: Floats, is_pending: Bools) -> None:
+        """Around some of the nodes that have had the fewest attempts."""
         attempt = int(self._attempts[is_pending].min())
-        if attempt > _LAST_ATTEMPT:
-            return False
         is_due = is_pending & (self._attempts == attempt)
         clusters = self._neighbourhoods.clusters(np.flatnonzero(is_due), _CLUSTER_SIZE << max(attempt - 1, 0))
         # Clusters that lie apart do not repeat each other's work, and may settle those between them.
-        clusters = clusters[:: -(-len(clusters) // most_clusters)]
-        digits = -np.log10(np.maximum(allowed, 1e-300))
-        routes = np.clip(np.ceil(digits / self._digits_per_route + _SPARE_ROUTES), 1, _MOST_ROUTES).astype(
-            np.int64
-        )
-        regions = [
-            Region(
-                cluster,
-                (routes[cluster] + attempt) * is_due[cluster],
-                margin=_FIRST_MARGIN << attempt if attempt else 0,
-                pruning=Pruning(
-                    _DROPPED_SHARE * allowed[cluster[is_due[cluster]]].min(),
-                    _REGION_STATES * _GROWTH**attempt,
-                ),
-            )
-            for cluster in clusters
-        ]
+        most = min(_FIRST_ROUND_CLUSTERS << self._rounds_by_attempt[attempt], _MOST_ROUND_CLUSTERS)
+        clusters = clusters[:: -(-len(clusters) // most)]
+        self._rounds_by_attempt[attempt] += 1
+        regions = [self._region(cluster, is_due[cluster], allowed[cluster], attempt) for cluster in clusters]
         for cluster, found in zip(
             clusters, self._findings.attempt(regions, self._neighbourhoods), strict=True
         ):
-            solved = isinstance(found, Brackets)
-            self._attempts[cluster[is_due[cluster]]] = attempt + 1 if solved else _LAST_ATTEMPT + 1
-            if record := self._wide.get(int(self._blocks.block_of[cluster[0]])):
-                record.region_work += found.work if isinstance(found, Brackets) else math.inf
-        return True
+            work = found.work if isinstance(found, Brackets) else math.inf
+            self._attempts[cluster[is_due[cluster]]] = attempt + 1 if work < math.inf else _LAST_ATTEMPT + 1
+            self._wide[int(self._blocks.block_of[cluster[0]])].region_work += work
 
-    def _sweep_whole_blocks(self, allowed: Floats, is_pending: Bools) -> bool:
+    def _region(self, cluster: Ints, is_due: Bools, allowed: Floats, attempt: int) -> Region:
+        digits = -np.log10(np.maximum(allowed, 1e-300))
+        routes = np.clip(np.ceil(digits / self._digits_per_route + _SPARE_ROUTES), 1, _MOST_FIRST_ROUTES)
+        growth = Growth(
+            cluster,
+            routes=(routes.astype(np.int64) + _MORE_ROUTES * attempt) * is_due,
+            detour=_FIRST_DETOUR * _DETOUR_GROWTH**attempt,
+            margin=_FIRST_MARGIN * (2**attempt - 1),
+        )
+        return Region(
+            growth, Pruning(_DROPPED_SHARE * allowed[is_due].min(), _REGION_STATES * _GROWTH**attempt)
+        )
+
+    def _sweep_whole_blocks(self, allowed: Floats, is_pending: Bools, is_last_resort: bool) -> bool:
         """Those whose regions have cost enough by now. False if there is none."""
         budget, block_of = self._findings.budget, self._blocks.block_of
-        records, sweeps = [], []
+        most_work = budget.memory_limit / _BYTES_PER_WORK
+        sweeps = []
         for block in np.unique(block_of[is_pending]).tolist():
-            record = self._wide.get(block)
-            if record is None:
+            record = self._wide[block]
+            work = math.inf if is_last_resort else record.region_work
+            if work < max(_GROWTH * record.whole_work, _LEAST_WORK_PER_LINK * record.links):
                 continue
-            work_per_state = _WORK_PER_STATE * record.links
-            most = budget.memory_limit / (_BYTES_PER_WORK * work_per_state)
-            states = min(record.region_work / work_per_state, most)
-            if states < min(_GROWTH * record.states_tried, most) or record.states_tried >= most:
+            if record.whole_work == math.inf:
                 continue
             if record.piece is None:
-                record.piece, _ = self._blocks.piece([block]).planned(
-                    budget, _PLANNING_EFFORT_PER_LINK * record.links
-                )
-            record.states_tried = states
+                effort = _PLANNING_EFFORT_PER_LINK * record.links
+                record.piece, _ = self._blocks.piece([block]).planned(budget, effort, for_pruning=True)
             allowance = 2 * _DROPPED_SHARE * allowed[is_pending & (block_of == block)].min()
-            records.append(record)
-            sweeps.append(Sweep(record.piece, Pruning(allowance, max(int(states), 1))))
-        for record, found in zip(records, self._findings.attempt(sweeps), strict=True):
-            if not isinstance(found, Brackets):
-                record.states_tried = math.inf
+            if work < most_work:
+                pruning = Pruning(allowance, int(_PEAK_STATES * work / record.links), work)
+            else:
+                # The last one keeps few enough states to get through, for the best bracket there is room for.
+                pruning = Pruning(allowance, max(int(most_work / record.links / _PEAK_STATES), 1))
+            record.whole_work = work if work < most_work else math.inf
+            sweeps.append(Sweep(record.piece, pruning))
+        list(self._findings.attempt(sweeps))
         return bool(sweeps)
 
 
 def _typical_digits(q: Floats) -> float:
     """How many digits of reliability one more independent route brings."""
     uncertain = q[(q > 0) & (q < 1)]
-    return float(np.mean(-np.log10(uncertain))) if len(uncertain) else math.inf
+    if not len(uncertain):
+        return math.inf
+    return -math.log10(np.minimum(uncertain, np.quantile(uncertain, 0.9)).mean())

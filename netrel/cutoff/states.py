@@ -13,13 +13,14 @@ follow their state from step to step, and those of one state with the same feede
 left behind do not multiply the states.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Floats, Ints, Words
-from netrel._budget import Budget
+from netrel._budget import Budget, too_large
 from netrel._compiled import bare_kernel, helper, kernel, popcount
 from netrel._jobs import checkpoint
 from netrel.cutoff.steps import FED_SLOT, LINK, NOBODY, NODE, Steps
@@ -58,6 +59,8 @@ class Pruning(NamedTuple):
     """The weight that may be dropped in all."""
     most_states: int = 0
     """In one step. The lightest are dropped beyond that, whatever the allowance. 0 is no limit."""
+    most_work: float = math.inf
+    """The states and claims of all steps. A sweep that needs more is given up."""
 
 
 NO_PRUNING = Pruning()
@@ -90,6 +93,8 @@ class Recorder:
             checkpoint()
             self._budget.check_time()
             self._make_room(marks[position], front)
+            if marks[position, :2].sum() > pruning.most_work:
+                raise too_large("the sweep for all nodes needs more states than it may have")
             recording = Recording(marks, self._next_state, self._next_claim, self._claim_state)
             position, spent, front = _advance(steps, position, front, chances, pruning, spent, recording)
         return recording

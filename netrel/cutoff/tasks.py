@@ -11,6 +11,7 @@ from netrel._arrays import Bools, Floats, Ints
 from netrel._budget import too_large
 from netrel.cutoff.passes import Passes
 from netrel.cutoff.piece import Piece
+from netrel.cutoff.regions import Growth
 from netrel.cutoff.states import NO_PRUNING, Pruning
 from netrel.cutoff.steps import FED_SLOT, ROOT, Steps, steps_for
 from netrel.cutoff.workshop import Workshop
@@ -19,7 +20,8 @@ from netrel.systems.topology import PERFECT, Topology
 
 TINY_STEP = 2.0**-60
 """An imaginary step this small leaves the real parts as they are."""
-_REGION_EFFORT = 2e5
+_EFFORT_PER_STATE_ALLOWED = 100
+"""For the plan of a region."""
 _TWO_TERMINAL_ROUNDING = 1e-9
 """Generous: that sweep does not count its operations."""
 
@@ -122,18 +124,15 @@ def _pruning_weights(chances: Floats, may_fail: Bools) -> Floats:
 class Region:
     """The best and the worst case of the surroundings of a cluster."""
 
-    cluster: Ints
-    routes: Ints
-    margin: int
+    growth: Growth
     pruning: Pruning
 
     def brackets(self, shop: Workshop) -> Brackets:
         assert shop.neighbourhoods is not None
-        cases = shop.neighbourhoods.around(
-            self.cluster, self.routes, self.margin, shop.handicaps, shop.scratch
-        )
+        cases = shop.neighbourhoods.around(self.growth, shop.handicaps, shop.scratch)
+        effort = _EFFORT_PER_STATE_ALLOWED * self.pruning.most_states
         best, worst = (
-            Sweep(piece.planned(shop.budget, _REGION_EFFORT)[0], self.pruning).brackets(shop)
+            Sweep(piece.planned(shop.budget, effort, for_pruning=True)[0], self.pruning).brackets(shop)
             for piece in cases
         )
         rounding, work = max(best.rounding, worst.rounding), best.work + worst.work

@@ -64,7 +64,7 @@ def test_tiny_regions_with_few_states_hold_the_truth(case, last_attempt, few_roo
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exactly, "SMALL_BLOCK_LINKS", 0)
         patch.setattr(regions, "_FEW_ROOT_LINKS", few_root_links)
-        tiny = {"SMALL_BLOCK_LINKS": 0, "_MOST_EXACT_LINKS": 0, "_CLUSTER_SIZE": 1, "_MOST_ROUTES": 1}
+        tiny = {"SMALL_BLOCK_LINKS": 0, "_MOST_EXACT_LINKS": 0, "_CLUSTER_SIZE": 1, "_MOST_FIRST_ROUTES": 1}
         for name, value in (tiny | {"_REGION_STATES": 2, "_LAST_ATTEMPT": last_attempt}).items():
             patch.setattr(rounds, name, value)
         result = netrel.supply(network, q=q, demand=truth.demand, tolerance=1e-3)
