@@ -1,9 +1,17 @@
 """What the tests and the docstrings' examples share."""
 
+import importlib.util
 import sys
 
 import numpy as np
 import pytest
+
+# Their examples import the library.
+collect_ignore = [
+    f"netrel/io/libraries/from_{name}.py"
+    for name in ("pandapower", "wntr")
+    if not importlib.util.find_spec(name)
+]
 
 _PRINTING = np.get_printoptions()
 
