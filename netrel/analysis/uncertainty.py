@@ -24,7 +24,7 @@ _SAMPLES = 10_000
 _MOST_ENTRIES = 2**21
 """Components times draws at once. It is fixed, so that a seed gives the same draws on any machine."""
 _MOST_DRAWS = 2**11
-_BYTES_PER_ENTRY = 64
+_BYTES_PER_ENTRY = 128
 
 
 @dataclass(frozen=True, eq=False)

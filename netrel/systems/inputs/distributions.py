@@ -207,7 +207,11 @@ def _call(method: Function, argument: Any) -> Floats:
     """Libraries differ in the shapes that they take, so each gets a flat array that is not empty."""
     flat = np.asarray(argument, float).ravel()
     with np.errstate(all="ignore"):
-        return np.array(method(flat) if len(flat) else flat, float).reshape(np.shape(argument))
+        try:
+            values = method(flat) if len(flat) else flat
+        except OverflowError:  # A law written with Python's floats raises this where NumPy's give infinity.
+            values = [_call(method, one) for one in flat] if len(flat) > 1 else [math.nan]
+    return np.array(values, float).reshape(np.shape(argument))
 
 
 class _Compound(Law):
@@ -228,6 +232,9 @@ class Mixture(_Compound):
         self._weights, self._parts, self._own_at_once = weights, parts, at_once
         self.at_once = at_once + sum(w * part.at_once for w, part in zip(weights, parts, strict=True))
         self.lasting = sum(w * part.lasting for w, part in zip(weights, parts, strict=True))
+
+    def __repr__(self) -> str:
+        return f"<lifetime that is 0 with probability {self.at_once:g}, and endless with {self.lasting:g}>"
 
     def sf(self, t: Any) -> Floats:
         return np.minimum(self._weighted("sf", t), 1)

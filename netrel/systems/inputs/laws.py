@@ -199,7 +199,13 @@ def _own_attribute(component: Any, attributes: Any, what: str) -> tuple[str | No
     found = [(name, value) for name in names if (value := attribute(attributes, name, component)) is not None]
     if len(found) != 1:
         problem = f"both {names[0]} and {names[1]}: name one" if found else f"no {names[0]} or {names[1]}"
-        raise InputError(f"for its {what}, {component!r} has {problem}; {listed_attributes(attributes)}")
+        is_on_demand = what == "lifetime" and not found and "q" in attributes
+        hint = (
+            ". If its q is a probability on demand, give it the lifetime netrel.on_demand(q)" * is_on_demand
+        )
+        raise InputError(
+            f"for its {what}, {component!r} has {problem}; {listed_attributes(attributes)}{hint}"
+        )
     return found[0]
 
 
