@@ -16,6 +16,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -106,6 +107,23 @@ def sampled(analysis: Any, *arguments: Any, count: str = "samples", **keywords: 
     return case
 
 
+def ducts(large: bool) -> netrel.Network:
+    """Each risk spans two zones, and so needs a search of its own."""
+    graph = grid(120 if large else 3)
+    nx.set_edge_attributes(graph, "both", "breaker")
+    risks = [netrel.Risk(number, pair) for number, pair in enumerate(pairwise(graph.edges))]
+    return netrel.Network(graph, sources=[0], risks=risks)
+
+
+def by_types(large: bool) -> Callable[..., Any]:
+    network = corners(9)(large)
+    return partial(netrel.survival_signature, network, [network.components[0::2], network.components[1::2]])
+
+
+def sampled_draws(large: bool) -> Callable[..., Any]:
+    return partial(netrel.uncertainty, ring(large), q=1e-5, error_factor=3, samples=10**6 if large else 9)
+
+
 def first_of(analysis: Any) -> Callable[..., Any]:
     """The limits cover the search. The sets then come one by one, for as long as the caller asks."""
     return lambda *arguments, **limits: next(analysis(*arguments, **limits))
@@ -152,6 +170,16 @@ CASES: dict[str, Case] = {
         0.9,
     ),
     "cutoff_probabilities": ask(netrel.cutoff_probabilities, fed(14), 0.9),
+    "pair_unreliabilities": ask(
+        netrel.pair_unreliabilities, lambda large: netrel.Network(grid(12 if large else 3)), 0.9
+    ),
+    "importance, to a tolerance": ask(netrel.importance, corners(40), 0.9, tolerance=1e-4),
+    "supply": ask(netrel.supply, fed(60), 0.8),
+    "supply, 40,000 nodes": ask(netrel.supply, fed(200), 0.999),
+    "outages, instant": ask(netrel.outages, fed(60), 100, 10),
+    "outages, switched": ask(netrel.outages, ducts, 1e6, 10, switching_time=1),
+    "survival_signature": by_types,
+    "uncertainty": sampled_draws,
     "survival": over_times(netrel.survival, 100_000),
     "hazard": over_times(netrel.hazard, 100_000),
     "mttf": ask(netrel.mttf, corners(12), WEAR),
@@ -160,6 +188,7 @@ CASES: dict[str, Case] = {
     "availability": ask(netrel.availability, corners(), 100, 1),
     "availability_over_time": availability_at(100_000),
     "estimate": sampled(netrel.estimate, 0.999),
+    "estimate_supply": sampled(netrel.estimate_supply, 0.9),
     "estimate_curve": sampled(netrel.estimate_curve, [0.9, 0.99]),
     "estimate_importance": sampled(netrel.estimate_importance, 0.999),
     "simulate_lifetimes": sampled(netrel.simulate_lifetimes, WEAR, 100, count="runs"),
@@ -173,6 +202,10 @@ MEMORY_CASES: dict[str, Case] = {
     "hazard, 2,000 times": over_times(netrel.hazard, 2000),
     "availability_over_time, 2,000 times": availability_at(2000),
     "lifetime_importance": ask(netrel.lifetime_importance, ring, WEAR),
+    "uncertainty, 2,000 draws": ask(netrel.uncertainty, ring, q=1e-5, error_factor=3, samples=2000),
+    "cutoff_probabilities, 500 scenarios": with_scenarios(
+        partial(netrel.cutoff_probabilities, source=0), 500
+    ),
 }
 
 

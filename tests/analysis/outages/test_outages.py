@@ -97,9 +97,7 @@ def test_dominators_against_networkx():
 @pytest.mark.parametrize("case", ["bus2-A", "bus2-D", "bus2-E", "bus4-A", "bus6"])
 def test_the_roy_billinton_test_systems(shared, case):
     folder = shared / "studies" / "rbts"
-    graph = netrel.read_graph(folder / f"{case}-links.csv")
-    with open(folder / f"{case}-nodes.csv", newline="") as file:
-        nx.set_node_attributes(graph, {row.pop("node"): row for row in csv.DictReader(file)})
+    graph = netrel.read_graph(folder / f"{case}-links.csv", nodes=folder / f"{case}-nodes.csv")
     result = netrel.outages(netrel.Network(graph, sources="is_source"), switching_time=1)
     with open(shared / "reference" / "rbts.tsv", newline="") as file:
         rows = [row[1:] for row in csv.reader(file, delimiter="\t") if row[0] == case]
