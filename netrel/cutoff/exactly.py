@@ -23,8 +23,8 @@ def solve_exactly(findings: Findings) -> None:
     blocks, budget = findings.blocks, findings.budget
     sweeps, too_wide = small_blocks(blocks), []
     for block in np.flatnonzero(blocks.link_counts > SMALL_BLOCK_LINKS).tolist():
-        piece, states = blocks.piece([block]).planned(budget, _PLANNING_EFFORT, for_pruning=False)
-        if states * _BYTES_PER_PREDICTED_STATE < budget.memory_limit:
+        piece = blocks.piece([block]).planned(budget, _PLANNING_EFFORT, for_pruning=False)
+        if piece.predicted_states() * _BYTES_PER_PREDICTED_STATE < budget.memory_limit:
             sweeps.append(Sweep(piece))
         else:
             too_wide.append(piece)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel._arrays import Ints
+from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
+from netrel._compiled import bare_kernel
 from netrel.cutoff.steps import ROOT, Links
 from netrel.sweep.orders import best_node_order
 from netrel.sweep.plan import links_in_order, path_plan
@@ -30,45 +31,48 @@ class Piece(NamedTuple):
         tails, heads = ends[1:].reshape(2, -1) + ROOT
         return cls(nodes[1:], node_variables[nodes[1:]], links._replace(tails=tails, heads=heads))
 
-    def planned(self, budget: Budget, most_effort: float, *, for_pruning: bool) -> tuple["Piece", float]:
-        """The same with its links in a good order, and the predicted states summed over its steps.
+    def planned(self, budget: Budget, most_effort: float, *, for_pruning: bool) -> "Piece":
+        """The same with its links in a good order. The nodes must be connected without the root.
 
-        The root takes no slot, and the outside has one throughout. So the planner sees neither, and what it
-        sees must be connected.
+        An exact sweep comes to the root last: until then nothing is fed, so there are fewer states. A pruned
+        one starts there: its likely states are then fed throughout, with short keys and no claims.
         """
-        count, (tails, heads, _, _) = len(self.nodes), self.links
-        is_inner = (tails != ROOT) & (tails < count) & (heads < count)
-        if not is_inner.any():
-            return self, float(len(tails))
-        inner = _structure(count, tails[is_inner], heads[is_inner])
-        states = predicted_states(inner)
-        order = links_in_order(inner, best_node_order(inner, _EFFORT_PER_STATE * states, budget, most_effort))
-        work = path_plan(inner, order, states).total_work
+        inner, links = self._inner()
+        if not len(links):
+            return self
+        states = _EFFORT_PER_STATE * predicted_states(inner)
+        order = links[links_in_order(inner, best_node_order(inner, states, budget, most_effort))]
+        tails, heads, times = self.links.tails, self.links.heads, np.empty(len(self.links.tails))
+        _schedule(tails, heads, order, np.empty(len(self.nodes) + 1), times)
+        is_root_early = 2 * times[tails == ROOT].sum() < np.count_nonzero(tails == ROOT) * len(order)
+        if is_root_early != for_pruning:
+            _schedule(tails, heads, order[::-1].copy(), np.empty(len(self.nodes) + 1), times)
+        return self._replace(links=self.links.take(np.argsort(times, kind="stable")))
 
-        # A link from the root or the outside goes with the first link of its node. An exact sweep comes to
-        # the root last: until then nothing is fed, so there are fewer states. A pruned one starts there:
-        # its likely states are then fed throughout, with short keys and no claims.
-        times = np.empty(len(order))
-        times[order] = np.arange(len(order))
-        own_end = np.where(heads < count, heads, np.where(tails == ROOT, count, tails))[~is_inner]
-        arrival = _arrivals(inner, times)
-        root_is_early = arrival[heads[tails == ROOT]].sum() < (tails == ROOT).sum() * len(order) / 2
-        if root_is_early != for_pruning:
-            times = len(order) - 1 - times
-            arrival = _arrivals(inner, times)
-        all_times = np.empty(len(tails))
-        all_times[is_inner], all_times[~is_inner] = times, arrival[own_end] + 0.5
-        return self._replace(links=self.links.take(np.argsort(all_times, kind="stable"))), work
+    def predicted_states(self) -> float:
+        """Summed over the steps."""
+        inner, links = self._inner()
+        if not len(links):
+            return len(self.links.tails)
+        return path_plan(inner, np.arange(len(links)), predicted_states(inner)).total_work
 
-
-def _structure(node_count: int, tails: Ints, heads: Ints) -> Topology:
-    one_way, perfect = np.zeros(len(tails), bool), np.full(node_count, PERFECT)
-    return Topology(tails, heads, one_way, np.arange(len(tails)), perfect, np.ones(node_count, bool), 0)
+    def _inner(self) -> tuple[Topology, Ints]:
+        """What the planner sees, and its links. The root needs no slot; the outside always has one."""
+        count, tails, heads = len(self.nodes), self.links.tails, self.links.heads
+        links = np.flatnonzero((tails != ROOT) & (np.maximum(tails, heads) < count))
+        one_way, perfect, everyone = np.zeros(len(links), bool), np.full(count, PERFECT), np.ones(count, bool)
+        return Topology(tails[links], heads[links], one_way, links, perfect, everyone, 0), links
 
 
-def _arrivals(inner: Topology, times: np.ndarray) -> np.ndarray:
-    """When each node's first link is taken. The outside, which is last, is there from the start."""
-    arrival = np.append(np.full(inner.node_count, np.inf), -1)
-    np.minimum.at(arrival, inner.tails, times)
-    np.minimum.at(arrival, inner.heads, times)
-    return arrival
+@bare_kernel
+def _schedule(tails: Ints, heads: Ints, order: Ints, arrival: Floats, times: Floats) -> None:
+    """Give each link its time. One from the root or the outside comes just after the first of its node."""
+    outside = len(arrival) - 1
+    arrival[outside] = -1
+    for time in range(len(order) - 1, -1, -1):
+        arrival[tails[order[time]]] = arrival[heads[order[time]]] = time
+    for link in range(len(tails)):
+        own_end = heads[link] if heads[link] != outside or tails[link] == ROOT else tails[link]
+        times[link] = arrival[own_end] + 0.5
+    for time in range(len(order)):
+        times[order[time]] = time

@@ -6,6 +6,7 @@ block has not, so it is grown along several routes from each node to the root, w
 """
 
 import heapq
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from netrel.systems.topology import PERFECT
 
 _KNOWN_NODE_COST = 0.1
 """Of a route through a node that is in the region already, where a new node costs 1."""
+_SHARED_PLAN = 0.8
+"""A worst case with this share of the best case's nodes follows its plan."""
 _FEW_ROOT_LINKS = 16
 """A block with no more keeps them all in every region's best case, since they may well fail together."""
 
@@ -85,26 +88,29 @@ class Neighbourhoods:
         uses = np.zeros(self._variable_count + 1)
         return Scratch(np.zeros(count, bool), np.zeros(count), came_by, came_from, number, uses)
 
-    def around(self, growth: Growth, handicaps: Floats, scratch: Scratch) -> tuple[Piece, Piece]:
+    def around(
+        self, growth: Growth, handicaps: Floats, scratch: Scratch, plan: Callable[[Piece], Piece]
+    ) -> tuple[Piece, Piece]:
         """The best case and the worst case of a region. A variable's handicap counts as so many routes."""
         nodes, worst_count = _grown(self._graph, self._exposure, growth, handicaps, scratch)
-        return self._piece(nodes, scratch, best_case=True), self._piece(nodes[:worst_count], scratch, False)
-
-    def _piece(self, nodes: Ints, scratch: Scratch, best_case: bool) -> Piece:
         chosen, tails, heads = _links_at(self._graph, self._links, nodes, scratch.number)
         links = Links(tails, heads, self._links.two_way[chosen], self._links.variables[chosen])
-        outside, variables = len(nodes), self._graph.node_variables[nodes]
-        crossing = (tails == outside) | (heads == outside)
-        if not (best_case and crossing.any()):
-            return Piece(nodes, variables, links.take(~crossing))
         block = self._block_of[nodes[0]]
         from_root = self._root_links[slice(*np.searchsorted(self._root_link_blocks, [block, block + 1]))]
-        if len(from_root) > _FEW_ROOT_LINKS:
-            return Piece(nodes, variables, _fed_from_outside(links, outside))
-        far = self._links.take(np.setdiff1d(from_root, chosen))
-        far = far._replace(heads=np.full(len(far.heads), outside))
-        both = Links._make(map(np.concatenate, zip(links, far, strict=True)))
-        return Piece(nodes, np.append(variables, PERFECT), both)
+        keeps_outside = len(from_root) <= _FEW_ROOT_LINKS
+        if keeps_outside:
+            far = self._links.take(np.setdiff1d(from_root, chosen))
+            far = far._replace(heads=np.full(len(far.heads), len(nodes)))
+            links = Links._make(map(np.concatenate, zip(links, far, strict=True)))
+
+        best = plan(Piece(nodes, np.append(self._graph.node_variables[nodes], PERFECT), links))
+        is_within = np.maximum(best.links.tails, best.links.heads) < worst_count
+        worst = Piece(nodes[:worst_count], best.node_variables[:worst_count], best.links.take(is_within))
+        if worst_count < _SHARED_PLAN * len(nodes):
+            worst = plan(worst)
+        return best if keeps_outside else best._replace(
+            links=_fed_from_outside(best.links, len(nodes))
+        ), worst
 
 
 def _fed_from_outside(links: Links, outside: int) -> Links:

@@ -28,7 +28,7 @@ _GROWTH = 3
 """Of the states allowed, from one attempt to the next."""
 
 # A node's first region, and how the later ones differ.
-_CLUSTER_SIZE = 32
+_CLUSTER_SIZE = 48
 _SPARE_ROUTES, _MOST_FIRST_ROUTES, _MORE_ROUTES = 1.0, 12, 3
 _FIRST_DETOUR, _DETOUR_GROWTH = 6.0, 2
 _FIRST_MARGIN = 4
@@ -61,8 +61,8 @@ def solve_within(findings: Findings, demands: Floats, tolerance: float) -> None:
     sweeps = small_blocks(blocks)
     for block in np.flatnonzero((counts > SMALL_BLOCK_LINKS) & (counts <= _MOST_EXACT_LINKS)).tolist():
         effort = _PLANNING_EFFORT_PER_LINK * counts[block]
-        piece, states = blocks.piece([block]).planned(findings.budget, effort, for_pruning=False)
-        if states <= _MOST_EXACT_STATES:
+        piece = blocks.piece([block]).planned(findings.budget, effort, for_pruning=False)
+        if piece.predicted_states() <= _MOST_EXACT_STATES:
             # Arcs, risks and failing nodes add states that are not predicted, hence the limit.
             sweeps.append(Sweep(piece, Pruning(0.0, _GROWTH * _REGION_STATES)))
     list(findings.attempt(sweeps))
@@ -150,7 +150,7 @@ class _Rounds:
                 continue
             if record.piece is None:
                 effort = _PLANNING_EFFORT_PER_LINK * record.links
-                record.piece, _ = self._blocks.piece([block]).planned(budget, effort, for_pruning=True)
+                record.piece = self._blocks.piece([block]).planned(budget, effort, for_pruning=True)
             allowance = 2 * _DROPPED_SHARE * allowed[is_pending & (block_of == block)].min()
             if work < most_work:
                 pruning = Pruning(allowance, int(_PEAK_STATES * work / record.links), work)

@@ -3,6 +3,7 @@ and later, if they were the best to be had, their derivatives."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -129,12 +130,10 @@ class Region:
 
     def brackets(self, shop: Workshop) -> Brackets:
         assert shop.neighbourhoods is not None
-        cases = shop.neighbourhoods.around(self.growth, shop.handicaps, shop.scratch)
         effort = _EFFORT_PER_STATE_ALLOWED * self.pruning.most_states
-        best, worst = (
-            Sweep(piece.planned(shop.budget, effort, for_pruning=True)[0], self.pruning).brackets(shop)
-            for piece in cases
-        )
+        plan = partial(Piece.planned, budget=shop.budget, most_effort=effort, for_pruning=True)
+        cases = shop.neighbourhoods.around(self.growth, shop.handicaps, shop.scratch, plan)
+        best, worst = (Sweep(piece, self.pruning).brackets(shop) for piece in cases)
         rounding, work = max(best.rounding, worst.rounding), best.work + worst.work
         return Brackets(best.lower_from, best.lower, worst.upper_nodes, worst.upper, rounding, False, work)
 

@@ -13,7 +13,7 @@ from netrel.cutoff.states import Recorder
 from netrel.cutoff.steps import Exposure
 from netrel.errors import TooLargeError
 
-_MOST_JOBS = 64
+_MOST_JOBS = 32
 """Each job on an executor gets a copy of the network."""
 _LIKELY_TO_FAIL = 0.2
 
