@@ -41,7 +41,7 @@ def read_cytoscape(document: Document) -> Listing:
         if str(node.get("name", name)) != name:  # Cytoscape's own ids are serial numbers.
             node.setdefault("label", str(node["name"]))
         listing.add_node(name, node, None)
-        listing.groups += [str(data["parent"])] if "parent" in node else []
+        listing.groups += [str(data["parent"]).strip()] if "parent" in node else []
     listing.groups = [name for name in dict.fromkeys(listing.groups) if name in listing.nodes]
     listing.require_known_ends()
     return listing

@@ -112,7 +112,7 @@ def _has_own(owner: Attributes, name: str) -> bool:
 
 
 def _mark(value: object) -> bool | None:
-    return True if value in ("x", "X") else flag_of(value)
+    return value if isinstance(value, bool) else True if value in ("x", "X") else flag_of(value)
 
 
 def _read_typed_times(owners: Sequence[Attributes], title: str, unit_in_hours: float) -> None:

@@ -13,7 +13,6 @@ _CODE = re.compile(rf"(?:{_TEXT}|(?!\.\.\.)[^%#])*+")
 _STATEMENT = re.compile(rf"(?:{_TEXT}|[^;])*+")
 _MATRIX_START = re.compile(r"\s*(?:\w+\.)?(\w+)\s*=\s*([\[{])")
 _TOKEN = re.compile(rf"{_TEXT}|[;\]}}]|[^\s,;\]}}]+")
-_NEEDS_TOKENS = re.compile(r"""['"\]}]""")
 
 
 @dataclass
@@ -60,10 +59,13 @@ def _code_lines(text: str) -> Iterator[tuple[int, str]]:
             code = _CODE.match(line)
             assert code
             line, is_continued = code[0], line.startswith("...", code.end())
-        pieces.append(line)
-        if not is_continued:
-            yield number + 1 - len(pieces), " ".join(pieces)
+        if is_continued:
+            pieces.append(line)
+        elif pieces:
+            yield number - len(pieces), " ".join([*pieces, line])
             pieces = []
+        else:
+            yield number, line
 
 
 def _read_rows(
@@ -72,7 +74,7 @@ def _read_rows(
     """Fill the matrix, and give the line that closes it with what follows the bracket there."""
     number, rest = matrix.line, None
     while True:
-        if _NEEDS_TOKENS.search(code):
+        if "]" in code or "}" in code or "'" in code or '"' in code:
             rows: list[list[str]] = [[]]
             for token in _TOKEN.finditer(code):
                 if token[0] in "]}":
@@ -83,8 +85,9 @@ def _read_rows(
                 else:
                     rows[-1].append(token[0])
         else:
-            rows = [row.split() for row in code.replace(",", " ").split(";")]
-        matrix.rows += [Fields(path, number, row) for row in rows if row]
+            rows = list(map(str.split, code.replace(",", " ").split(";")))
+        for row in filter(None, rows):
+            matrix.rows.append(Fields(path, number, row))
         if rest is not None:
             return number, rest
         number, code = next(lines, (0, ""))

@@ -3,6 +3,7 @@
 import math
 import re
 from contextlib import suppress
+from operator import itemgetter
 from typing import NamedTuple
 
 from netrel.errors import warn
@@ -117,13 +118,13 @@ def _is_harmless(indices: str) -> bool:
     return bool(columns) and all(map(_UNREAD_COLUMN.fullmatch, columns))
 
 
-def _columns(matrices: dict[str, Matrix], name: str) -> list[tuple[Fields, list[float]]]:
+def _columns(matrices: dict[str, Matrix], name: str) -> list[tuple[Fields, tuple[float, ...]]]:
     """Each row of a matrix, with the numbers in the columns that netrel reads."""
     rows = matrices[name].rows if name in matrices else []
     columns = list(_COLUMNS[name].values())
     if rows:
         rows[0].require(columns[-1] + 1, f"a row of mpc.{name} needs at least {columns[-1] + 1} numbers")
-    result = []
+    picked, result = itemgetter(*columns), []
     for row in rows:
         if len(row.words) != len(rows[0].words):
             raise row.error(
@@ -134,7 +135,7 @@ def _columns(matrices: dict[str, Matrix], name: str) -> list[tuple[Fields, list[
             numbers = list(map(float, row.words))
         except ValueError:
             numbers = [_number(row, column, name) for column in range(len(row.words))]
-        result.append((row, [numbers[column] for column in columns]))
+        result.append((row, picked(numbers)))
     return result
 
 

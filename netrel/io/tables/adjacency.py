@@ -14,7 +14,8 @@ from netrel.io.listing import Listing
 from netrel.io.tables.cell_numbers import column_values
 from netrel.io.tables.delimited import split_rows
 from netrel.io.tables.records import json_table
-from netrel.io.tables.shape import is_labelled_matrix, looks_numeric
+from netrel.io.tables.shape import is_labelled_matrix, looks_numeric, trimmed
+from netrel.io.tables.spellings import warn_of_odd_names
 from netrel.io.tables.spreadsheet import read_sheets
 from netrel.io.tables.table import ERROR_CELL, Table
 from netrel.io.values import flag_of, squeezed, words
@@ -46,6 +47,15 @@ def read_adjacency_list(document: Document) -> Listing:
             for neighbour in filter(None, row[1:]):
                 listing.add_link(row[0], neighbour, {}, False, line)
     listing.declare_ends()
+    warn_of_odd_names(table.path, listing.nodes)
+    first = next(iter(listing.nodes), "")
+    could_be_title = document.keywords.header is None and (
+        document.is_workbook or not is_adjacency_list(document)
+    )
+    if first and could_be_title and first not in {*listing.tails, *listing.heads}:
+        problem = f"{first[:60]!r} was read as a node without links"
+        problem += f"; if it is a title, pass {option('header', True)}"
+        warn(located(table.path, table.lines[0], problem))
     if not document.keywords.directed:
         _merge_answered_links(listing, is_confirmed=document.keywords.directed is False)
     return listing
@@ -57,7 +67,7 @@ def read_matrix(document: Document) -> Listing:
 
 def matrix_listing(table: Table, keywords: Keywords) -> Listing:
     """An entry that is not 0 is a link from its row to its column, with that entry as its `weight`."""
-    names, body = _labels_and_body(table, keywords.header)
+    names, body = _labels_and_body(trimmed(table), keywords.header)
     entries = _entries(body, names, keywords.decimal)
     # A full diagonal says that each node reaches itself, not that each has a loop.
     if all((index, index) in entries for index in range(len(names))):

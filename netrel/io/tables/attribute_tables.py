@@ -9,6 +9,7 @@ from netrel.io.document import Document
 from netrel.io.files import file_error
 from netrel.io.listing import Listing
 from netrel.io.models.tntp import is_tntp, trips_by_zone
+from netrel.io.tables.delimited import tidy
 from netrel.io.tables.header import end_columns
 from netrel.io.tables.shape import looks_numeric
 from netrel.io.tables.titled import TitledTable, columns_titled, read_titled_table
@@ -87,7 +88,7 @@ def _node_lookup(listing: Listing) -> dict[str, str]:
             if attribute in node:
                 owners[str(node[attribute])].append(name)
         lookup |= {text: names[0] for text, names in owners.items() if len(names) == 1}
-    return lookup | {name: name for name in listing.nodes}
+    return {tidy(text): name for text, name in (lookup | {name: name for name in listing.nodes}).items()}
 
 
 def _node_rows(document: Document, lookup: dict[str, str]) -> Iterable[tuple[str, int, Attributes]]:
@@ -132,7 +133,7 @@ def _matching_links(listing: Listing, table: TitledTable, keys: dict[int, str]) 
     for column, attribute in keys.items():
         owners = defaultdict(set)
         for link, attributes in enumerate(listing.link_attributes):
-            owners[str(attributes.get(attribute, ""))].add(link)
+            owners[tidy(str(attributes.get(attribute, "")))].add(link)
         for index, cell in enumerate(table.names(column)):
             found = (
                 owners.get(cell)

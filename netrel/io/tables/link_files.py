@@ -6,7 +6,7 @@ from netrel.io.tables.adjacency import matrix_listing
 from netrel.io.tables.delimited import split_rows
 from netrel.io.tables.link_table import read_link_table
 from netrel.io.tables.records import json_table, xml_table
-from netrel.io.tables.shape import is_labelled_matrix
+from netrel.io.tables.shape import is_labelled_matrix, trimmed
 from netrel.io.tables.spreadsheet import read_sheets
 from netrel.io.tables.table import Table
 
@@ -41,6 +41,6 @@ def read_workbook(document: Document) -> Listing:
 def _listing(document: Document, table: Table) -> Listing:
     keywords = document.keywords
     is_open = keywords.source_column is None and keywords.header is not False
-    if table.rows and is_open and is_labelled_matrix(table):
+    if table.rows and is_open and is_labelled_matrix(trimmed(table)):
         return matrix_listing(table, keywords)
     return read_link_table(table, keywords)

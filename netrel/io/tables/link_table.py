@@ -1,12 +1,9 @@
 """From a table with a row for each link to the nodes and links that it lists."""
 
-import re
-import unicodedata
 from itertools import chain
 
-from netrel.errors import warn
 from netrel.io.document import Keywords
-from netrel.io.files import file_error, located, option
+from netrel.io.files import file_error, option
 from netrel.io.listing import Listing
 from netrel.io.tables.columns import (
     Columns,
@@ -19,11 +16,10 @@ from netrel.io.tables.columns import (
 )
 from netrel.io.tables.header import Layout, find_layout
 from netrel.io.tables.shape import looks_numeric
+from netrel.io.tables.spellings import warn_of_odd_names
 from netrel.io.tables.table import Table
 
 _GEPHI_TYPES = {"directed": True, "undirected": False, "mutual": False}
-_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
-_SHORT_NAME = 2  # Names such as a and A differ on purpose.
 
 
 def read_link_table(table: Table, keywords: Keywords) -> Listing:
@@ -44,7 +40,7 @@ def read_link_table(table: Table, keywords: Keywords) -> Listing:
     listed = list(map(str, chain.from_iterable(zip(*cells, strict=True))))
     ends = list(map(names.setdefault, listed, listed))
     link_attributes = row_attributes(body, columns, keywords.decimal)
-    _warn_of_odd_names(body, list(names))
+    warn_of_odd_names(table.path, names)
     return Listing(
         table.path,
         nodes={name: {} for name in names},
@@ -116,22 +112,3 @@ def _take_gephi_type(body: Table, columns: Columns) -> list[bool]:
         del columns[title]
         return [_GEPHI_TYPES[cell.lower()] for cell in cells]
     return [False] * len(body.rows)
-
-
-def _warn_of_odd_names(body: Table, names: list[str]) -> None:
-    """A table declares no nodes, so a second spelling of a name makes a second node."""
-    if _CONTROL.search("".join(names)):
-        odd = next(filter(_CONTROL.search, names))
-        warn(
-            located(
-                body.path, None, f"the node {odd[:60]!r} has a line break or control character in its name"
-            )
-        )
-    first_spelling: dict[str, str] = {}
-    for name in names:
-        folded = unicodedata.normalize("NFKC", name).lower().replace("  ", " ")
-        twin = first_spelling.setdefault(folded.removesuffix(".0").rstrip(".,;"), name)
-        if twin is not name and max(len(name), len(twin)) > _SHORT_NAME:
-            problem = f"{twin!r} and {name!r} are two nodes; if they are one, spell them alike"
-            warn(located(body.path, None, problem))
-            return

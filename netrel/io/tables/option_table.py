@@ -1,5 +1,6 @@
 """A table of what could be built, with a row for each new link or upgrade."""
 
+import re
 from collections.abc import Hashable, Sequence
 
 from netrel.errors import InputError
@@ -18,6 +19,8 @@ from netrel.systems.options import NewLink, Option, Upgrade
 _ACTION_TITLES = ("action", "option", "kind", "type")
 _IS_UPGRADE = {"new": False, "newlink": False, "build": False, "add": False, "upgrade": True, "improve": True}
 _COST_TITLES = ("cost", "price", "capex", "kosten", "cout", "costo", "coste")
+_CURRENCY = re.compile("[$€£¥]")
+_READ = (*P_NAMES, *Q_NAMES, "mttf", "mttr", "failures_per_year", "name", "risks")
 _RESERVED = ("self", "u", "v", "component", "cost")
 
 
@@ -65,13 +68,18 @@ def read_options(
     document = Document(path, Keywords(delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet))
     table = read_titled_table(document, component_columns, "'from' and 'to', or 'component'")
     action_column, cost_title = _action_column(table), _cost_title(table)
+    if cost_title:
+        _drop_currency(table, table.titles.index(cost_title))
     rows = table.attributes(*component_columns(table.titles), action_column)
     entries = zip(components_in(table), links_in(table), table.names(action_column), rows, strict=True)
     options = []
     for index, (component, ends, action, attributes) in enumerate(entries):
         try:
             cost = attributes.pop(cost_title, None) if cost_title else 1
-            options.append(_option(path, component, ends, action, cost, attributes))
+            own = {
+                fold(title) if fold(title) in _READ else title: value for title, value in attributes.items()
+            }
+            options.append(_option(path, component, ends, action, cost, own))
         except InputError as error:
             raise table.error(index, str(error).removeprefix(f"{path}: ")) from None
         options[-1]._origin = table.origin(index)
@@ -97,6 +105,15 @@ def _cost_title(table: TitledTable) -> str | None:
             0, f"which is an option's whole cost: {', '.join(map(repr, titles))}? Call it 'cost'"
         )
     return titles[0] if titles else None
+
+
+def _drop_currency(table: TitledTable, column: int) -> None:
+    """Leave only the numbers of costs such as $620, if they all have the same sign."""
+    if len({sign for row in table.body.rows for sign in _CURRENCY.findall(row[column])}) == 1:
+        for row in table.body.rows:
+            row[column] = (
+                _CURRENCY.sub("", row[column]).strip() if _CURRENCY.search(row[column]) else row[column]
+            )
 
 
 def _option(

@@ -9,6 +9,7 @@ from netrel.errors import InputError
 from netrel.io.document import Document, Keywords
 from netrel.io.files import FilePath
 from netrel.io.tables.component_columns import NEEDED_COLUMNS, component_columns, components_in
+from netrel.io.tables.spellings import warn_of_odd_names
 from netrel.io.tables.titled import TitledTable, columns_titled, read_titled_table
 from netrel.io.values import Attributes, squeezed
 from netrel.systems.attributes import fold
@@ -182,6 +183,7 @@ def _read_groups(
         group.rows.append(index)
         if member is not None:
             group.members.setdefault(member, index)
+    warn_of_odd_names(document.path, groups, noun)
     return table, groups, table.attributes(*keys_of(table.titles))
 
 

@@ -1,6 +1,7 @@
 """Other things than lists of links that are also saved as rows without a header."""
 
 import re
+from dataclasses import replace
 
 from netrel.errors import InputError, warn
 from netrel.io.files import file_error, located, option
@@ -14,7 +15,6 @@ _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*%?")
 _WHOLE = re.compile(r"[0-9]{1,15}")
 _ZERO = re.compile(r"(?:0(?:[.,]0*(?:e\+0+)?)?)?")
 _BELOW_ONE = re.compile(r"0?[.,]\d*[1-9]\d*|\d[.,]\d+e-0*[1-9]\d*")
-_IF_LINKS = f"if every line is a link, pass {option('header', False)}"
 
 
 def looks_numeric(cell: str) -> bool:
@@ -32,22 +32,20 @@ def count_lines(table: Table, *, is_confirmed: bool) -> int:
     if len(set(node_counts)) > 1 or (node_counts and link_count != len(rows) - height):
         return 0
     nodes = {cell for row in rows[height:] for cell in row[:2]}
-    if not node_counts:
-        return height if link_count in (len(nodes), len(rows) - height) else 0
-    could_be_link = height == 1 and len(rows[0]) == len(rows[1]) and all(map(_WHOLE.fullmatch, nodes))
     stated = f"{' '.join(cells)!r} looks like the numbers of nodes and links"
-    if node_counts[0] == len(nodes):
+    settle = f"settle it with {option('header', True)} or {option('header', False)}"
+    could_be_link = height == 1 and any(map(_WHOLE.fullmatch, nodes))
+    if not node_counts and link_count not in (len(nodes), len(rows) - height):
+        return 0
+    if not node_counts or node_counts[0] == len(nodes):
         if not is_confirmed:
-            problem = f"{stated}, and was skipped; confirm that with {option('header', True)} or, {_IF_LINKS}"
-            warn(located(table.path, table.lines[0], problem))
+            warn(located(table.path, table.lines[0], f"{stated}, and was skipped; {settle}"))
         return height
     if node_counts[0] < len(nodes) and could_be_link:
         return 0
     problem = f"{stated}, but the links join {len(nodes)} nodes"
-    if could_be_link and not is_confirmed:
-        problem += ", so it was read as a link; "
-        problem += f"settle it with {option('header', False)} or {option('header', True)}"
-        warn(located(table.path, table.lines[0], problem))
+    if could_be_link and len(rows[0]) == len(rows[1]) and not is_confirmed:
+        warn(located(table.path, table.lines[0], f"{problem}, so it was read as a link; {settle}"))
         return 0
     warn(located(table.path, table.lines[0], f"{problem}; it was skipped, and no other nodes were added"))
     return height
@@ -69,11 +67,23 @@ def question_shape(table: Table) -> None:
         warn(located(table.path, None, f"{problem}; confirm or change that with {NAME_THE_ENDS}"))
 
 
+def trimmed(table: Table) -> Table:
+    """A matrix without the titles above it, and without the empty column that a closing delimiter makes."""
+    top = 0
+    while top + 1 < len(table.rows) and not any(table.rows[top][1:]) and not _is_entry(table.rows[top][0]):
+        top += 1
+    matrix = table.starting_at(top) if top else table
+    width = len(matrix.rows[0])
+    if width > len(matrix.rows) and all(len(row) == width and not row[-1] for row in matrix.rows):
+        return replace(matrix, rows=[row[:-1] for row in matrix.rows])
+    return matrix
+
+
 def is_labelled_matrix(table: Table) -> bool:
     """Whether the first row and the first column name the same nodes, with only numbers between them."""
-    top, *rows = table.rows
-    if len(rows) < 2 or len(top) - len(rows) not in (0, 1):
+    if len(table.rows) < 3 or len(table.rows) - len(table.rows[0]) not in (0, 1):
         return False
+    top, *rows = table.rows
     labels = top[-len(rows) :]
     if sorted(set(labels) - {""}) != sorted(row[0] for row in rows):
         return False

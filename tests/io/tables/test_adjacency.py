@@ -21,6 +21,12 @@ def test_lists(tmp_path, text):
     assert ways(read(tmp_path, "a.adjlist", text)) == STAR
 
 
+def test_a_title_over_a_list_is_named(tmp_path):
+    with pytest.warns(NetrelWarning, match="'Report' was read as a node.*header=True"):
+        assert len(read(tmp_path, "a.adjlist", "Report\na b c")) == 4
+    assert len(read(tmp_path, "a.adjlist", "Report\na b c", header=True)) == 3
+
+
 def test_a_list_that_answers_only_some_links(tmp_path):
     with pytest.warns(NetrelWarning, match="not the one from 'a' to 'c'"):
         assert ways(read(tmp_path, "a.adjlist", "a b c\nb a")) == STAR
@@ -34,6 +40,7 @@ def test_a_list_that_answers_only_some_links(tmp_path):
         "node;a;b;c\nc;x;;\na;;x;x\nb;x;;",
         "a b c\na 1 .9 .8\nb .9 1 0\nc .8 0 1",
         "a,b,c\n0,4,5\n4,0,inf\n5,inf,0",
+        "Lines as built,,,\n,a,b,c,\na,0,1,1,\nb,1,0,0,\nc,1,0,0,",
         "a,0,1,1\nb,1,0,0\nc,1,0,0",
     ],
 )

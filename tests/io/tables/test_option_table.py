@@ -24,6 +24,10 @@ def test_new_links_and_upgrades(tmp_path):
     ]
 
 
+def test_a_currency_sign_and_capitals(tmp_path):
+    assert options(tmp_path, 'COMPONENT,COST,MTTR\nL1,"$1,200.50",4') == [Upgrade("L1", 1200.5, mttr=4)]
+
+
 def test_without_costs_each_option_costs_one(tmp_path):
     [option] = options(tmp_path, "from,to,type\na,b,cable")
     assert option == NewLink("a", "b", 1, type="cable", directed=False)

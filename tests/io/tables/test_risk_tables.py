@@ -30,6 +30,11 @@ def test_members_by_their_ends_and_as_nodes(tmp_path):
     assert (risk.name, risk.attributes["mttf"]) == ("1", 17520)
 
 
+def test_two_spellings_of_a_risk_are_named(tmp_path):
+    with pytest.warns(netrel.NetrelWarning, match="'duct' and 'Duct' are two risks"):
+        assert len(read_risks(table(tmp_path, "risk,component,q\nduct,a,0.1\nDuct,b,0.1"))) == 2
+
+
 def test_disasters(tmp_path):
     text = "disaster,probability,component,q\nflood,0.1,a,0.5\nquake,0.2,a,\nflood,,b,1\ntremor,0.7,,"
     found = [(one.name, one.probability, dict(one.damage)) for one in read_disasters(table(tmp_path, text))]
