@@ -82,9 +82,6 @@ from .systems.threshold import KOutOfN as KOutOfN
 from .systems.threshold import Threshold as Threshold
 
 __version__: str
-from .analysis.supply.supply import Supply as Supply
-from .analysis.supply.supply import supply as supply
-from .analysis.supply.terminals import pair_unreliabilities as pair_unreliabilities
 from .analysis.outages.outages import Outages as Outages
 from .analysis.outages.outages import outages as outages
 from .analysis.supply.supply import Supply as Supply

@@ -3,7 +3,7 @@
 from netrel.plot._bars import importance_bars
 from netrel.plot._curves import availability_curve, reliability_curve, survival_curve
 from netrel.plot._diagram import decision_diagram
-from netrel.plot._network import network
+from netrel.plot._network import network, supply
 
 __all__ = [
     "availability_curve",
@@ -11,5 +11,6 @@ __all__ = [
     "importance_bars",
     "network",
     "reliability_curve",
+    "supply",
     "survival_curve",
 ]

@@ -1,7 +1,7 @@
 """Pictures of a network."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import patheffects
@@ -14,10 +14,14 @@ from matplotlib.transforms import IdentityTransform
 from netrel._arrays import Floats
 from netrel.errors import InputError
 from netrel.plot._drawing import Drawing, drawing_of
-from netrel.plot._shading import WARM, Shading
+from netrel.plot._shading import COOL, WARM, Shading
 from netrel.plot._style import ACCENT, INK, axes_or_new, shortened
 from netrel.systems.naming import Namer
 from netrel.systems.network import Network, Node
+
+if TYPE_CHECKING:
+    from netrel.analysis.simulation.supply import SupplyEstimate
+    from netrel.analysis.supply.supply import Supply
 
 _ARROWHEAD = np.array([1, -1 + 0.8j, -0.6, -1 - 0.8j])
 _MOST_NAMED_NODES = 40
@@ -56,6 +60,10 @@ def network(
     InputError
         If a name is not in the network, or an importance is an array.
 
+    See Also
+    --------
+    supply : Colours the nodes by their risk.
+
     Examples
     --------
     >>> import matplotlib.pyplot as plt, networkx as nx, netrel
@@ -76,6 +84,53 @@ def network(
     _draw_nodes(ax, drawing, node_colours, node_heat)
     _add_colour_bar(ax, shading)
     return _annotated(ax, drawing)
+
+
+def supply(
+    network: Network,
+    result: "Supply | SupplyEstimate | Mapping[Any, float]",
+    *,
+    positions: Mapping[Any, Any] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the network with its nodes coloured by risk, and its links by the demand that they would save.
+
+    Parameters
+    ----------
+    network
+        It is drawn at its nodes' coordinates. Nodes that have none are placed by their links.
+    result
+        That of `netrel.supply`. One of `netrel.estimate_supply` or `netrel.cutoff_probabilities` has no
+        savings, and leaves the links grey.
+    positions
+        ``{node: (x, y)}``, in place of the coordinates.
+    ax
+        The axes to draw on; by default, new ones.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those drawn on.
+
+    Raises
+    ------
+    InputError
+        If the result is of another kind, or of another network.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt, networkx as nx, netrel
+    >>> ladder = netrel.Network(nx.ladder_graph(8), sources=[0, 11])
+    >>> ax = netrel.plot.supply(ladder, netrel.supply(ladder, q=0.01))
+    """
+    cutoff = getattr(result, "cutoff", result)
+    if not isinstance(cutoff, Mapping):
+        raise InputError(f"expected a result of netrel.supply, not {type(result).__name__}")
+    drawing = drawing_of(network, positions)
+    savings = by_component(network, getattr(result, "savings", {}))[: len(drawing.tails)]
+    nodes = Shading(by_node(network, cutoff), "a node's probability of being cut off", WARM)
+    links = Shading(savings, "demand saved if a link never failed", COOL)
+    return draw_risks(axes_or_new(ax), drawing, nodes, links)
 
 
 def draw_risks(ax: Axes, drawing: Drawing, nodes: Shading, links: Shading) -> Axes:
@@ -115,14 +170,14 @@ def _single(name: Hashable, value: float) -> float:
 
 def _add_colour_bar(ax: Axes, shading: Shading) -> None:
     if shading.scale is not None:
-        ax.figure.colorbar(
+        bar = ax.figure.colorbar(
             ScalarMappable(shading.scale, shading.palette),
             ax=ax,
-            label=shading.label,
             shrink=0.5,
             pad=0.02,
             extend="min" if shading.reaches_below_the_scale else "neither",
         )
+        bar.set_label(shading.label, parse_math=False)
 
 
 def _draw_links(ax: Axes, drawing: Drawing, colours: Floats, heat: Floats) -> None:

@@ -78,3 +78,21 @@ def test_availability_curve_settles(ax):
 def test_a_large_diagram_is_refused(ax):
     with pytest.raises(netrel.TooLargeError, match="a picture holds"):
         plot.decision_diagram(netrel.KOutOfN(20, 40), ax=ax)
+
+
+def test_supply_draws_the_riskiest_node_last_and_largest(ax):
+    feeder = netrel.Network(nx.path_graph(4), sources=[1])
+    plot.supply(feeder, netrel.supply(feeder, q=0.1), positions={k: (k, 0) for k in range(4)}, ax=ax)
+    links, _, nodes, sources = ax.collections
+    assert nodes.get_offsets()[[0, -1], 0].tolist() == [1, 3]
+    assert nodes.get_sizes().argmax() == 3
+    assert links.get_segments()[-1][[0, -1], 0].tolist() == [1, 2]
+    assert sources.get_offsets().tolist() == [[1, 0]]
+
+
+def test_a_large_network_without_coordinates_is_drawn_untangled(ax):
+    plot.network(netrel.Network(nx.grid_2d_graph(30, 30)), ax=ax)
+    places = np.array(ax.collections[2].get_offsets()).reshape(30, 30, 2)
+    across, along = places[1:, :-1] - places[:-1, :-1], places[:-1, 1:] - places[:-1, :-1]
+    turns = across[..., 0] * along[..., 1] - across[..., 1] * along[..., 0]
+    assert len(np.unique(np.sign(turns))) == 1

@@ -6,19 +6,49 @@ from typing import Annotated
 from typer import Option
 
 from netrel.cli.description import described
-from netrel.cli.options import Method, Seed
+from netrel.cli.fault_trees import TreeOptions, TreeStudy, load_system_study
+from netrel.cli.options import Deferred, Demand, From, Method, Seed, number_or_column, text_option
 from netrel.cli.output import as_facts, deliver
-from netrel.cli.study import GivenStudy
+from netrel.cli.study import Study, load_supply_study
+from netrel.cli.uncertainty import GivenUncertainty
+
+
+def _load_study(
+    graph: Annotated[Deferred, From(load_supply_study, deferred=True)],
+    tree: Annotated[TreeOptions, From(TreeOptions)],
+) -> Study | TreeStudy:
+    """A fault tree, or a network with the sources that its file marks."""
+    return load_system_study(graph, tree)
 
 
 def report(
-    study: GivenStudy,
+    study: Annotated[Study | TreeStudy, From(_load_study)],
+    doubt: GivenUncertainty,
     output: Annotated[Path, Option("-o", "--output", help="The HTML page to write.")] = Path("report.html"),
+    demand: Demand = None,
+    customers: Annotated[
+        str | None, text_option(help="A number or a node column. Default: `customers`, or 1 each.")
+    ] = None,
+    switching_time: Annotated[
+        float | None, text_option(metavar="HOURS", help="Breakers trip, and switching takes this long.")
+    ] = None,
+    instant: Annotated[
+        bool, Option("--instant", help="Reroute at once, whatever devices there are.")
+    ] = False,
     method: Method = "auto",
     seed: Seed = 0,
 ) -> None:
-    """One self-contained page: the answer, a picture, and what to fix first."""
-    from netrel.cli.report import report_page
+    """The whole study as one page to explore: who is at risk, what to fix and what to build."""
+    from netrel.cli.report import Wishes, report_page
 
-    deliver(report_page(study, method, seed), output)
+    wishes = Wishes(
+        method=method,
+        seed=seed,
+        demand=number_or_column(demand),
+        customers=number_or_column(customers),
+        switching_time=switching_time,
+        instant=instant,
+        doubt=doubt,
+    )
+    deliver(report_page(study, wishes), output)
     print(as_facts(described(study) | {"report": str(output)}), end="")
