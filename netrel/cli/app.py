@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from copy import copy
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import typer
@@ -45,7 +46,9 @@ class _StrictCommand(TyperCommand):
 
 def _add(command: Callable[..., None]) -> None:
     def run(**options: Any) -> None:
-        check_output(options.get("output"), options["file"])
+        for name, value in options.items():
+            if name != "output" and isinstance(value, Path):
+                check_output(options.get("output"), value)
         call_with(command, options)
 
     parameters = options_of(command)

@@ -28,6 +28,11 @@ def as_table(titles: Sequence[str], rows: Sequence[Row]) -> str:
     return "".join("  ".join(map(str.ljust, line, widths)).rstrip() + "\n" for line in lines)
 
 
+def more_rows(count: int, flag: str = "--top") -> str:
+    """The line under a table that leaves so many out."""
+    return f"and {count:,} more; {flag} shows them\n" if count else ""
+
+
 def as_csv(titles: Sequence[str], rows: Sequence[Row]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(

@@ -1,11 +1,13 @@
-"""The options that say which nodes are terminals, which are sources and which can fail."""
+"""The options that say which nodes are terminals, which are sources, and what can fail."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import networkx as nx
 from typer import Option
 
+import netrel
 from netrel.cli.options import text_option
 from netrel.errors import InputError
 from netrel.systems.attributes import attribute, is_true
@@ -20,18 +22,23 @@ class Roles:
     sources: list[str]
     source_attribute: str | None
     failing: bool | list[str]
+    risk_file: Path | None
 
     def network(self, graph: nx.Graph, *, is_about_supply: bool, nodes_have_numbers: bool) -> Network:
         """A question about supply takes a model's own sources. The others do where they need a source."""
-        supply: dict[str, Any] = {}
+        options: dict[str, Any] = {}
         if self.sources:
-            supply = {"source": self.sources[0]} if len(self.sources) == 1 else {"sources": self.sources}
+            # As `source`, a node is a terminal too, and would count as a customer that is always served.
+            is_terminal_too = len(self.sources) == 1 and not (is_about_supply and len(graph) > 1)
+            options = {"source": self.sources[0]} if is_terminal_too else {"sources": self.sources}
         elif self.source_attribute is not None:
-            supply = {"sources": self.source_attribute}
+            options = {"sources": self.source_attribute}
         elif (is_about_supply or graph.is_directed() or len(self.terminals) == 1) and _marks_sources(graph):
-            supply = {"sources": _SOURCE_ATTRIBUTE}
+            options = {"sources": _SOURCE_ATTRIBUTE}
+        if self.risk_file is not None:
+            options["risks"] = netrel.read_risks(self.risk_file)
         return Network(
-            graph, self.terminals or None, failing_nodes=self.failing or nodes_have_numbers, **supply
+            graph, self.terminals or None, failing_nodes=self.failing or nodes_have_numbers, **options
         )
 
 
@@ -57,9 +64,16 @@ def read_roles(
     failing_node: Annotated[
         list[str] | None, text_option(metavar="NODE", help="A node that can fail; repeat it.")
     ] = None,
+    risks: Annotated[
+        Path | None, text_option(metavar="FILE", help="Shared risks. Columns: risk, component, q.")
+    ] = None,
 ) -> Roles:
     if source and sources is not None:
         raise InputError("give --source or --sources, not both")
     return Roles(
-        terminals or [], list(dict.fromkeys(source or ())), sources, failing_nodes or failing_node or False
+        terminals or [],
+        list(dict.fromkeys(source or ())),
+        sources,
+        failing_nodes or failing_node or False,
+        risks,
     )

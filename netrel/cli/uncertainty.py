@@ -1,5 +1,6 @@
 """The options that ask how uncertain the unreliability is, and their part of the output."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from netrel.cli.fault_trees import TreeStudy
 from netrel.cli.options import From, text_option
 from netrel.cli.study import Study
 from netrel.errors import InputError
+from netrel.systems.disaster import Disaster
 
 _LEVELS = {"q_5": 0.05, "q_50": 0.5, "q_95": 0.95}
 
@@ -57,7 +59,9 @@ class UncertaintyOptions:
         if self.error_factor is None and not self.uncertainty and self.draws is not None:
             raise InputError("--draws goes with --error-factor or --uncertainty")
 
-    def spread(self, study: Study | TreeStudy, seed: int, executor: Any = None) -> Spread | None:
+    def spread(
+        self, study: Study | TreeStudy, seed: int, executor: Any = None, disasters: Sequence[Disaster] = ()
+    ) -> Spread | None:
         """None, unless an option asks for it."""
         if self.error_factor is None and not self.uncertainty:
             return None
@@ -69,6 +73,7 @@ class UncertaintyOptions:
             rng=seed,
             shared=not self.separate_draws,
             error_factor=self.error_factor,
+            disasters=disasters,
             executor=executor,
             **study.limits,
         )

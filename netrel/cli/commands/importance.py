@@ -7,9 +7,10 @@ from typer import Option
 import netrel
 from netrel._jobs import cluster
 from netrel.cli.description import described, warn_if_apart
+from netrel.cli.disasters import GivenDisasters, disaster_facts
 from netrel.cli.fault_trees import GivenSystemStudy
 from netrel.cli.options import Cluster
-from netrel.cli.output import as_facts, as_table
+from netrel.cli.output import as_facts, as_table, more_rows
 from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
 from netrel.cli.tolerance import Tolerance, exact_or_within
 
@@ -17,6 +18,7 @@ from netrel.cli.tolerance import Tolerance, exact_or_within
 def importance(
     study: GivenSystemStudy,
     form: GivenForm,
+    disasters: GivenDisasters,
     measure: Annotated[
         str, Option(metavar="NAME", help="Such as criticality or risk-reduction.")
     ] = "birnbaum",
@@ -33,7 +35,13 @@ def importance(
     if tolerance is None and not (measure in MEASURES_WITH_TOLERANCE and study.system._formula.has_network):
         tolerance = 0
     with cluster(address) as executor:
-        options: dict[str, Any] = {"q": study.q, "measure": measure, "executor": executor, **study.limits}
+        options: dict[str, Any] = {
+            "q": study.q,
+            "measure": measure,
+            "disasters": disasters,
+            "executor": executor,
+            **study.limits,
+        }
         found = exact_or_within(
             lambda within: netrel.importance(study.system, tolerance=within, **options), tolerance
         )
@@ -48,8 +56,11 @@ def importance(
         {**row, "component": study.namer.component(name)}
         for name, row in zip(ranked[: top or 20], rows, strict=False)
     ]
-    text = as_facts(described(study) | found.facts) + "\n" + as_table(["component", "q", measure], shown)
-    if len(shown) < len(values):
-        text += f"and {len(values) - len(shown):,} more; --top shows them\n"
+    text = (
+        as_facts(described(study) | disaster_facts(disasters) | found.facts)
+        + "\n"
+        + as_table(["component", "q", measure], shown)
+    )
+    text += more_rows(len(values) - len(shown))
     fields = {"measure": measure, "components": rows, **found.fields}
     present(study, form, text, fields, rows, component_titles(study, "q", measure))

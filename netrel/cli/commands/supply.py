@@ -11,8 +11,9 @@ import netrel
 from netrel._budget import Limits
 from netrel._jobs import cluster
 from netrel.cli.description import described
+from netrel.cli.disasters import GivenDisasters, disaster_facts
 from netrel.cli.options import Cluster, Demand, Seed, number_or_column, text_option
-from netrel.cli.output import Row, as_facts, as_table
+from netrel.cli.output import Row, as_facts, as_table, more_rows
 from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
 from netrel.cli.study import GivenSupplyStudy, Study
 from netrel.errors import InputError
@@ -40,6 +41,7 @@ class _Found:
 def supply(
     study: GivenSupplyStudy,
     form: GivenForm,
+    disasters: GivenDisasters,
     demand: Demand = None,
     tolerance: Annotated[
         float | None, text_option(help=f"For each node's bracket; 0 is exact. Default: {_TOLERANCE:g}.")
@@ -69,7 +71,7 @@ def supply(
     if limits["time_limit"] is None and samples is None and tolerance != 0:
         limits["time_limit"] = _SECONDS + _SECONDS_A_NODE * len(network.nodes)
     with cluster(address) as executor:
-        options = {"q": study.q, "demand": demands, "executor": executor, **limits}
+        options = {"q": study.q, "demand": demands, "disasters": disasters, "executor": executor, **limits}
         if samples is None:
             found = _bracketed(study, _TOLERANCE if tolerance is None else tolerance, options)
         else:
@@ -82,7 +84,7 @@ def supply(
         component_fields(study, name, q=float(study.q[name]), saving=found.savings[name]) for name in ranked
     ]
     total_demand = sum(demands.values())
-    text = as_facts(described(study) | _facts(study, found, total_demand))
+    text = as_facts(described(study) | disaster_facts(disasters) | _facts(study, found, total_demand))
     text += _nodes_text(study, found, nodes)
     text += _components_text(study, found, ranked)
     fields = {**found.totals, "demand": total_demand, "cutoffs": nodes, "components": components}
@@ -148,7 +150,7 @@ def _nodes_text(study: Study, found: _Found, rows: Sequence[Row]) -> str:
     is_tight = "cutoff_upper" in found.by_node and found.totals["converged"]
     titles = ["node", *(["cutoff"] if is_tight else found.by_node), "demand", "unserved"]
     shown = [{**row, "node": study.namer.node(row["node"])} for row in rows]
-    return "\n" + as_table(titles, shown) + _more(len(found.by_node["cutoff"]) - len(shown))
+    return "\n" + as_table(titles, shown) + more_rows(len(found.by_node["cutoff"]) - len(shown))
 
 
 def _components_text(study: Study, found: _Found, ranked: Sequence[Hashable]) -> str:
@@ -157,8 +159,4 @@ def _components_text(study: Study, found: _Found, ranked: Sequence[Hashable]) ->
         {"fix first": study.namer.component(name), "q": float(study.q[name]), "saving": found.savings[name]}
         for name in ranked
     ]
-    return "\n" + as_table(list(rows[0]), rows) + _more(len(found.savings) - len(rows)) if rows else ""
-
-
-def _more(count: int) -> str:
-    return f"and {count:,} more; --top shows them\n" if count else ""
+    return "\n" + as_table(list(rows[0]), rows) + more_rows(len(found.savings) - len(rows)) if rows else ""
