@@ -108,7 +108,7 @@ class Network(System):
         _check_graph(graph, source, sources)
         self._directed = graph.is_directed()
         node_default = graph.graph.get("node_default", {})
-        node_attributes = own_copies({**node_default, **data} for _, data in graph.nodes(data=True))
+        node_attributes = own_copies(_with_default(data, node_default) for _, data in graph.nodes(data=True))
         self._node_attributes = dict(zip(graph, node_attributes, strict=True))
         self._nodes = tuple(self._node_attributes)
         self._source = None if source is None else self._node(source, "source")
@@ -120,10 +120,11 @@ class Network(System):
             chosen = set(self._nodes_named(failing_nodes, "failing node"))
             failing = [node for node in self._nodes if node in chosen]
 
-        rows = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
+        view = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
+        rows = list(iter(view))  # Asked for its length, the view would walk the graph once more.
         links = [row[:-1] for row in rows]
         link_default = graph.graph.get("edge_default", {})
-        attributes: list[Attributes] = [{**link_default, **row[-1]} for row in rows]
+        attributes: list[Attributes] = [_with_default(row[-1], link_default) for row in rows]
         self._drawn = self._number(links, attributes, failing)
         """The links and nodes, for naming and drawing them. What the network does is in its formula."""
 
@@ -384,6 +385,10 @@ class Network(System):
         """Each link with its `name` attribute, if that could name anything."""
         rows: Any = zip(self._components, self._drawn.one_way.tolist(), self._attributes, strict=False)
         return {Link(link, one_way): _name_of(own) for link, one_way, own in rows}
+
+
+def _with_default(attributes: Attributes, default: Attributes) -> Attributes:
+    return {**default, **attributes} if default else attributes
 
 
 def _name_of(attributes: Attributes) -> Hashable | None:

@@ -78,7 +78,7 @@ class SupplyModel:
         Links that always work join the merged source to the sources that can fail. They need a constant gate,
         which hides the network from most engines; but the sweep is several times faster without arcs.
         """
-        if self.topology.directed:
+        if np.count_nonzero(self.is_source) < 2 or self.topology.directed:
             return None
         merged, failing = self._with_perfect_sources_merged()
         if not len(failing):
@@ -89,8 +89,13 @@ class SupplyModel:
     def _with_perfect_sources_merged(self) -> tuple[Topology, Ints]:
         """The topology, and the sources that can fail and are still to be joined to its source."""
         drawn, sources = self.topology, np.flatnonzero(self.is_source)
-        can_fail = (drawn.node_variable[sources] != PERFECT) & (len(sources) > 1)
-        merging = sources[~can_fail] if len(sources) else np.array([drawn.source])
+        if len(sources) < 2:
+            root, is_terminal = int(sources[0]) if len(sources) else drawn.source, self.is_terminal.copy()
+            is_terminal[root] = True
+            is_drawn = root == drawn.source and (is_terminal == drawn.is_terminal).all()
+            return drawn if is_drawn else replace(drawn, is_terminal=is_terminal, source=root), sources[:0]
+        can_fail = drawn.node_variable[sources] != PERFECT
+        merging = sources[~can_fail]
         root = int(merging[0]) if len(merging) else drawn.node_count
         node_count = max(drawn.node_count, root + 1)
         moved = np.arange(node_count)
