@@ -101,3 +101,6 @@ from .io.writing import write_graph as write_graph
 from .systems.inputs.laws import on_demand as on_demand
 from .systems.options import NewLink as NewLink
 from .systems.options import Upgrade as Upgrade
+from .analysis.flow import flow_distribution as flow_distribution
+from .systems.routed_networks import DistanceNetwork as DistanceNetwork
+from .systems.routed_networks import FlowNetwork as FlowNetwork

@@ -9,6 +9,7 @@ from netrel._arrays import Ints
 from netrel._budget import Budget
 from netrel.diagram.diagram import FALSE, TRUE, Diagram, LevelBuilder
 from netrel.diagram.network import Blocks
+from netrel.diagram.routing import routing_diagram
 from netrel.systems.batch import weight_array
 from netrel.systems.formula import Gate, Kind
 from netrel.systems.truth_table import truth_table
@@ -22,6 +23,8 @@ def gate_diagram(gate: Gate, budget: Budget) -> Diagram:
     if gate.kind is Kind.NETWORK:
         assert gate.topology is not None
         diagram = Blocks(gate.topology, budget).diagram(budget)
+    elif gate.kind is Kind.ROUTING:
+        diagram = routing_diagram(gate, budget)
     else:
         builders = {Kind.THRESHOLD: _threshold, Kind.CONSECUTIVE: _consecutive, Kind.FUNCTION: _function}
         diagram = builders[gate.kind](gate, budget)

@@ -1,11 +1,13 @@
 """Bounds on any system that narrow as the work goes on: its modules are solved exactly where they can be."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
+from netrel.analysis.bounds import by_states
 from netrel.analysis.bounds.by_gates import gate_bounds
 from netrel.analysis.bounds.by_sweep import NetworkBounds
 from netrel.analysis.bounds.interval import Interval
@@ -20,6 +22,7 @@ from netrel.systems.base import System
 from netrel.systems.formula import Formula, Kind
 
 _LONGEST_CONVOLUTION = 2**16
+_Narrowing = NetworkBounds | by_states.StateBounds
 
 
 class SystemBounds:
@@ -28,8 +31,8 @@ class SystemBounds:
     def __init__(self, system: System, p: Floats, q: Floats, budget: Budget) -> None:
         self._system, self._evaluator = system, formula_evaluator(system)
         self._p, self._q, self._budget = p[:, None], q[:, None], budget
-        self._networks: dict[tuple[int, bytes], NetworkBounds] = {}
-        self._in_use: dict[NetworkBounds, None] = {}
+        self._networks: dict[tuple[int, bytes], _Narrowing] = {}
+        self._in_use: dict[_Narrowing, None] = {}
         self._too_large: set[int] = set()
         # Exact values stay exact after the time is up, so the last interval can still be put together.
         self._exact: dict[tuple[int, bytes], tuple[Floats, Floats]] = {}
@@ -65,26 +68,32 @@ class SystemBounds:
             pair = self._network(key, engine.original, q, p).interval[1 - side][::-1]
         elif isinstance(engine, NetworkEvaluator):
             pair = self._network(key, engine, p, q).interval[side]
+        elif by_states.takes(formula := self._evaluator.modules[number].formula):
+            if key not in self._networks:
+                solve = partial(self._solved, number, p, q)
+                self._networks[key] = by_states.StateBounds(formula, p[:, 0], q[:, 0], solve)
+            self._in_use[self._networks[key]] = None
+            pair = self._networks[key].interval[side]
         else:
             if key not in self._exact and number not in self._too_large:
                 with suppress(TooLargeError):
-                    self._exact[key] = self._solved(number, p, q)
+                    self._exact[key] = self._solved(number, p, q, self._budget)
             if key in self._exact:
                 return self._exact[key]
             self._too_large.add(number)
-            pair = gate_bounds(self._evaluator.modules[number].formula, p[:, 0], q[:, 0])[side]
+            pair = gate_bounds(formula, p[:, 0], q[:, 0])[side]
         return np.array(pair[:1]), np.array(pair[1:])
 
-    def _solved(self, number: int, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+    def _solved(self, number: int, p: Floats, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
         formula = self._evaluator.modules[number].formula
         if _sums_needed(formula) is not None:
-            return self._evaluator.engines[number].values(p, q, self._budget)
-        diagram = self._system._cached(("module", number), lambda: formula_diagram(formula, self._budget))
-        return _from_the_bottom(diagram, p[:, 0], q[:, 0], self._budget)
+            return self._evaluator.engines[number].values(p, q, budget)
+        diagram = self._system._cached(("module", number), lambda: formula_diagram(formula, budget))
+        return _from_the_bottom(diagram, p[:, 0], q[:, 0], budget)
 
     def _network(
         self, key: tuple[int, bytes], evaluator: NetworkEvaluator, p: Floats, q: Floats
-    ) -> NetworkBounds:
+    ) -> _Narrowing:
         if key not in self._networks:
             self._networks[key] = NetworkBounds(evaluator, p[:, 0], q[:, 0], self._budget)
         self._in_use[self._networks[key]] = None

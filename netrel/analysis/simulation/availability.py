@@ -12,8 +12,9 @@ from netrel.cmc.chunks import BYTES_PER_COMPONENT, checked_count, seed_of, simul
 from netrel.cmc.measurement import shares_of
 from netrel.cmc.processes.repairs import Repairs
 from netrel.cmc.structure.formulas import monotone_structure_of
+from netrel.errors import InputError
 from netrel.systems.base import System, require_system
-from netrel.systems.inputs.laws import resolve_laws
+from netrel.systems.inputs.laws import Laws, resolve_laws
 from netrel.systems.inputs.numbers import as_real
 
 _BYTES_PER_COUNTER = 36
@@ -146,6 +147,8 @@ def simulate_availability(
     budget = Budget(progress, workers, memory_limit, time_limit)
     structure = monotone_structure_of(require_system(system), "availability", budget)
     laws = resolve_laws(system, lifetimes), resolve_laws(system, repair_times, "repair time")
+    for own, what in zip(laws, ("lifetime", "repair time"), strict=True):
+        _refuse_atoms(system, own, what)
     horizon, total = as_real(horizon, "the horizon", positive=True), checked_count(runs, "runs")
     edges = np.linspace(0, horizon, checked_count(intervals, "intervals", least=1) + 1)
     sampler = Repairs(structure, *laws, edges[1:], bool(criticality))
@@ -169,3 +172,11 @@ def simulate_availability(
         count,
         count == total,
     )
+
+
+def _refuse_atoms(system: System, laws: Laws, what: str) -> None:
+    for index in np.flatnonzero((laws.at_once > 0) | ((laws.lasting > 0) & (laws.lasting < 1))):
+        raise InputError(
+            f"the {what} of {system.components[index]!r} can be 0, or endless without always being so, "
+            "and a simulation with repairs cannot take such a law"
+        )

@@ -147,9 +147,13 @@ def estimate(
 def _warn_of_miss(measurement: Measurement, rel_error: float, count: int, reason: str) -> None:
     smaller = min(measurement.r, measurement.q)
     reached = measurement.doubt / smaller if smaller else math.inf
-    warn(
-        f"the relative error is {reached:.2g}, not {rel_error:g}, after {count:,} samples, which is {reason}"
-    )
+    if reached > rel_error:
+        warn(
+            f"the relative error is {reached:.2g}, not {rel_error:g}, after {count:,} samples, "
+            f"which is {reason}"
+        )
+    else:
+        warn(f"the time limit passed after {count:,} samples, too few to trust their error; raise time_limit")
 
 
 def _warn_of_missed_cuts(plan: Plan | DisasterPlan, tally: Tallies, measurement: Measurement) -> None:

@@ -13,12 +13,13 @@ from netrel.cmc.estimators.crude import Crude
 from netrel.cmc.estimators.plan import AFFORDABLE_NANOSECONDS, extremes, pilot, rare_failure
 from netrel.cmc.structure.base import Structure
 from netrel.cmc.structure.formulas import monotone_structure_of
-from netrel.errors import InputError
+from netrel.errors import InputError, warn
 from netrel.systems.base import System
 from netrel.systems.inputs.probabilities import Given, resolve
 
 _COMMON = 0.02
 """Where a pilot run finds failures, or any component's being critical, this often, "auto" counts them."""
+_USUAL = 0.5
 
 
 @dataclass(frozen=True)
@@ -133,5 +134,7 @@ def _sampler(
         return crude
     if method == "auto" and (pilot(crude).max() >= _COMMON or pilot(Crude(structure, p, q)) >= _COMMON):
         return crude
+    if method == "rare-event" and pilot(Crude(structure, p, q)) > _USUAL:
+        warn('this system usually fails, so the errors of method="rare-event" may be too small; use "crude"')
     weighted = RareCriticality(rare_failure(structure, p, q), q)
     return crude if method == "auto" and weighted.cost > AFFORDABLE_NANOSECONDS else weighted

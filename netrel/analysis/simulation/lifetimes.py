@@ -44,7 +44,7 @@ class LifetimeSimulation:
     birnbaum, birnbaum_std_error
         For each component, the probability that it is critical, shaped likewise.
     barlow_proschan, barlow_proschan_std_error
-        For each component, the probability that its failure stops the system.
+        For each component, the probability that its failure stops the system, given that something does.
     natvig, natvig_std_error
         For each component, its share of the lifetime that a minimal repair of each would add.
 
@@ -139,7 +139,7 @@ def simulate_lifetimes(
         is_unstable = not is_endless and has_unstable_variance(structure, laws)
     lasting = laws.never_failing
     stops = system._formula.works([True] * len(lasting)) and not system._formula.works(lasting)
-    measures = _measures(importance, t is not None, stops, is_endless)
+    measures = _measures(importance, t is not None, stops, is_endless, bool(laws.at_once.any()))
 
     sampler = Lifetimes(structure, laws, times, "birnbaum" in measures, "natvig" in measures)
     counters = len(times) * (1 + ("birnbaum" in measures) * len(system.components))
@@ -164,19 +164,27 @@ def simulate_lifetimes(
     if "birnbaum" in measures:
         add("birnbaum", shares_of(tally.critical.T, count), t)
     if "barlow-proschan" in measures:
-        add("barlow_proschan", shares_of(tally.stops, count))
+        if (stopped := int(tally.stops.sum())) > 1:
+            add("barlow_proschan", shares_of(tally.stops, stopped))
+        else:
+            warn(f"the system failed in {stopped} of {count:,} runs, too few for Barlow-Proschan importance")
     if "natvig" in measures:
         add("natvig", _natvig(tally.gains, count))
     mean = (math.inf, 0.0) if is_endless else (tally.lifetimes.mean, tally.lifetimes.std_error)
     return LifetimeSimulation(count, count == total, *mean, **fields)
 
 
-def _measures(importance: Any, has_times: bool, stops: bool, is_endless: bool) -> list[Hashable]:
+def _measures(
+    importance: Any, has_times: bool, stops: bool, is_endless: bool, has_ties: bool
+) -> list[Hashable]:
     obstacles = {}
     if not has_times:
         obstacles["birnbaum"] = "it needs the times t"
     if is_endless:
         obstacles["natvig"] = "the mean lifetime is infinite"
+    if has_ties:
+        reason = "several components can fail together at time 0; lifetime_importance takes that"
+        obstacles |= dict.fromkeys(_MEASURES[1:], reason)
     if not stops:
         obstacles |= dict.fromkeys(_MEASURES[1:], "the system never fails, or never works")
     if isinstance(importance, bool | np.bool_):

@@ -115,7 +115,7 @@ class Lifetimes:
         rows = np.flatnonzero((first > 0) & (first <= self._count))
         stoppers[rows] = order[runs[rows], self._count - first[rows]]
         lifetimes[rows] = lives[runs[rows], stoppers[rows]]
-        return lifetimes, stoppers
+        return lifetimes, np.where(lifetimes < np.inf, stoppers, _NOBODY)
 
     def _critical(self, lives: Floats) -> Ints:
         if not self._birnbaum:

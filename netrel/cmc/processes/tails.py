@@ -28,16 +28,16 @@ def has_unstable_variance(structure: Structure, laws: Laws) -> bool:
 
 def _sampled_exponent(law: Law) -> float:
     """In the stretch of the tail that lies just beyond any simulation."""
-    if law.never_fails:
+    if law.lasting:
         return 0.0
     near, far = map(float, law.isf(np.array([1e-8, 1e-12])))
     return math.log(1e4) / math.log(far / near) if 0 < near < far else math.inf if far < math.inf else 0.0
 
 
 def _final_exponent(law: Law) -> float:
-    if law.weibull:
-        return 0.0 if law.never_fails else math.inf
-    near, far = map(float, law.sf(law.isf(0.5) * np.array([1e60, 1e70])))
+    if law.weibull or law.lasting:
+        return 0.0 if law.lasting else math.inf
+    near, far = map(float, law.sf(law.isf(0.5 * (1 - law.at_once)) * np.array([1e60, 1e70])))
     return math.log(near / far) / math.log(1e10) if far > 0 else math.inf
 
 

@@ -12,10 +12,12 @@ from netrel.cmc.bits import packed, unpacked
 from netrel.cmc.structure.base import Structure
 from netrel.cmc.structure.gates import GateRun, fits_arrays
 from netrel.cmc.structure.networks import NetworkStructure
+from netrel.cmc.structure.routes import RoutingStructure
 from netrel.errors import InputError
 from netrel.systems.base import System
 from netrel.systems.batch import works_in
 from netrel.systems.formula import Formula, Gate, Kind
+from netrel.systems.routing import Routing
 from netrel.systems.truth_table import truth_table
 
 _MOST_TABULATED_INPUTS = 10
@@ -42,10 +44,17 @@ def monotone_structure_of(system: System, analysis: str, budget: Budget) -> Stru
 def compiled(formula: Formula) -> Structure:
     first, *others = formula.gates
     is_whole = not others and not first.dual and first.inputs == tuple(range(formula.component_count))
-    if is_whole and first.topology:
-        return NetworkStructure(first.topology)
+    if is_whole and first.kind in (Kind.NETWORK, Kind.ROUTING):
+        return _structure_of_gate(first)
     is_threshold = is_whole and first.kind is Kind.THRESHOLD and fits_arrays(first)
     return (_ThresholdStructure if is_threshold else FormulaStructure)(formula)
+
+
+def _structure_of_gate(gate: Gate) -> Structure:
+    """Before any `dual`, with its inputs as the components."""
+    if gate.topology:
+        return NetworkStructure(gate.topology)
+    return RoutingStructure(gate.function) if isinstance(gate.function, Routing) else _Interpreted(gate)
 
 
 class FormulaStructure(Structure):
@@ -111,8 +120,7 @@ class _Nested:
 
     @classmethod
     def of(cls, gate: Gate, output: int) -> "_Nested":
-        structure = NetworkStructure(gate.topology) if gate.topology else _Interpreted(gate)
-        return cls(structure, np.array(gate.inputs, np.intp), output, gate.dual)
+        return cls(_structure_of_gate(gate), np.array(gate.inputs, np.intp), output, gate.dual)
 
     @property
     def size(self) -> int:

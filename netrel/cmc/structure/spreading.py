@@ -6,7 +6,7 @@ been reached in states that it has not passed on; a bit for each node says so. D
 pending, and those wait for the next pass.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,7 +89,7 @@ def _pass_on(
             reached[head] |= newly
             # Written in any case, since a branch would be mispredicted.
             pending[head // np.uint32(64)] |= np.uint64(newly != 0) << np.uint64(head % np.uint32(64))
-            touched = np.int64(head // np.uint32(64)) if newly else word
+            touched: Any = np.int64(head // np.uint32(64)) if newly else word
             lowest, last = min(lowest, touched), max(last, touched)
         if lowest < word:
             next_first, next_last = min(next_first, lowest), word

@@ -54,3 +54,8 @@ def test_what_cannot_be_estimated_is_refused():
         netrel.estimate_importance(netrel.series("a", "b"), [0.5, 1], method="rare-event")
     with pytest.raises(netrel.InputError, match="no method"):
         netrel.estimate_importance(netrel.series("a", "b"), 0.5, method="permutation")
+
+
+def test_weighting_the_failures_of_a_system_that_usually_fails_is_warned_of():
+    with pytest.warns(netrel.NetrelWarning, match="usually fails"):
+        netrel.estimate_importance(DODECAHEDRON, q=0.7, method="rare-event", samples=100)

@@ -127,3 +127,18 @@ def test_the_time_limit_says_so():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(netrel.InputError, match=message):
         netrel.simulate_lifetimes(netrel.series("a", "b"), **{"lifetimes": UNIT, **arguments})
+
+
+def test_a_failure_on_demand_counts_from_the_start():
+    system, laws = (
+        netrel.series("a", netrel.parallel("b", "c")),
+        {"a": UNIT, "b": netrel.on_demand(0.3), "c": netrel.on_demand(0.2, then=UNIT)},
+    )
+    result = netrel.simulate_lifetimes(system, laws, [0, 1], runs=20_000, rng=0)
+    assert_within_errors(result.survival, result.survival_std_error, netrel.survival(system, laws, [0, 1]))
+    assert_within_errors(result.mttf, result.mttf_std_error, netrel.mttf(system, laws))
+    assert_measure(result, "birnbaum", netrel.importance_over_time(system, laws, [0, 1]))
+    assert result.barlow_proschan is None
+    assert netrel.simulate_lifetimes(netrel.series("b"), laws["b"], runs=100).mttf == math.inf
+    with pytest.raises(netrel.InputError, match="lifetime of 'b' can be 0"):
+        netrel.simulate_availability(system, laws, UNIT, 10)

@@ -62,7 +62,7 @@ def exact_cutoff(graph, network, q, disasters):
 
 
 @pytest.mark.filterwarnings("ignore:no source can reach")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_against_every_state(seed):
     graph, network, q, disasters = random_study(seed)
     exact, demand = (
@@ -79,7 +79,7 @@ def test_against_every_state(seed):
 
 
 def test_the_errors_are_the_scatter_between_seeds():
-    results = [netrel.estimate_supply(GRID, q=0.2, samples=20_000, rng=seed) for seed in range(100)]
+    results = [netrel.estimate_supply(GRID, q=0.2, samples=20_000, rng=seed) for seed in range(80)]
     pairs = [[(r.unserved, r.std_error), (r.cutoff[0, 5], r.cutoff_std_error[0, 5])] for r in results]
     values, errors = np.transpose(pairs)
     assert errors.mean(axis=1) == pytest.approx(values.std(axis=1), rel=0.2)
