@@ -19,9 +19,15 @@ _TOKEN = re.compile(rf"{_TEXT}|[;\]}}]|[^\s,;\]}}]+")
 class Matrix:
     """What stands between brackets or braces."""
 
+    path: FilePath
     name: str
     line: int
-    rows: list[Fields] = field(default_factory=list)
+    rows: list[str] = field(default_factory=list)
+    """With spaces between their entries."""
+    lines: list[int] = field(default_factory=list)
+
+    def fields(self, row: int) -> Fields:
+        return Fields(self.path, self.lines[row], _TOKEN.findall(self.rows[row]))
 
 
 def statements(path: FilePath, text: str) -> Iterator[Matrix | Fields]:
@@ -31,8 +37,8 @@ def statements(path: FilePath, text: str) -> Iterator[Matrix | Fields]:
         start = 0
         while start < len(code):
             if opening := _MATRIX_START.match(code, start):
-                matrix = Matrix(opening[1], number)
-                number, code = _read_rows(path, matrix, code[opening.end() :], lines)
+                matrix = Matrix(path, opening[1], number)
+                number, code = _read_rows(matrix, code[opening.end() :], lines)
                 if code.strip()[:1] not in ("", ";", ","):
                     code = f"{matrix.name} = [...]{code}"  # It is only part of an expression.
                 else:
@@ -68,29 +74,34 @@ def _code_lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def _read_rows(
-    path: FilePath, matrix: Matrix, code: str, lines: Iterator[tuple[int, str]]
-) -> tuple[int, str]:
+def _read_rows(matrix: Matrix, code: str, lines: Iterator[tuple[int, str]]) -> tuple[int, str]:
     """Fill the matrix, and give the line that closes it with what follows the bracket there."""
     number, rest = matrix.line, None
     while True:
         if "]" in code or "}" in code or "'" in code or '"' in code:
-            rows: list[list[str]] = [[]]
-            for token in _TOKEN.finditer(code):
-                if token[0] in "]}":
-                    rest = code[token.end() :]
-                    break
-                if token[0] == ";":
-                    rows.append([])
-                else:
-                    rows[-1].append(token[0])
+            rows, rest = _rows_up_to_bracket(code)
         else:
-            rows = list(map(str.split, code.replace(",", " ").split(";")))
-        for row in filter(None, rows):
-            matrix.rows.append(Fields(path, number, row))
+            rows = code.replace(",", " ").split(";")
+        for row in rows:
+            if row and not row.isspace():
+                matrix.rows.append(row)
+                matrix.lines.append(number)
         if rest is not None:
             return number, rest
         number, code = next(lines, (0, ""))
         if not number or ("=" in code and _MATRIX_START.match(code)):
             problem = f"the bracket that opens {matrix.name!r} is never closed; the file may be cut short"
-            raise file_error(path, matrix.line, problem)
+            raise file_error(matrix.path, matrix.line, problem)
+
+
+def _rows_up_to_bracket(code: str) -> tuple[list[str], str | None]:
+    """The rows on a line that may hold texts, and what follows the closing bracket if there is one."""
+    rows: list[list[str]] = [[]]
+    for token in _TOKEN.finditer(code):
+        if token[0] in "]}":
+            return list(map(" ".join, rows)), code[token.end() :]
+        if token[0] == ";":
+            rows.append([])
+        else:
+            rows[-1].append(token[0])
+    return list(map(" ".join, rows)), None

@@ -3,9 +3,11 @@
 import math
 import re
 from contextlib import suppress
-from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+
+from netrel._arrays import Bools, Floats
 from netrel.errors import warn
 from netrel.io.document import Document
 from netrel.io.files import FilePath, file_error, located
@@ -45,32 +47,12 @@ def is_matpower(document: Document) -> bool:
 def read_matpower(document: Document) -> Listing:
     matrices, demand_factor = _read_case(document.path, document.text)
     listing = Listing(document.path, {"demand_unit": "MW"})
-    for row, (number, bus_type, demand, base_kv) in _columns(matrices, "bus"):
-        if bus_type not in (1, 2, 3, _ISOLATED):
-            raise row.error(f"the type of a bus is 1, 2, 3 or 4, not {row.words[1]}")
-        if not math.isfinite(demand):
-            raise row.error(f"the Pd of a bus is a number, not {row.words[2]}")
-        bus: Attributes = {"is_source": False, "demand": max(0.0, demand * demand_factor)}
-        if base_kv > 0:
-            bus["base_kv"] = base_kv
-        if bus_type == _ISOLATED:
-            bus["in_service"] = False
-        listing.add_node(_bus_name(row, number), bus, row.line)
+    _add_buses(listing, matrices["bus"], demand_factor)
     _add_labels(listing, matrices.get("bus_name"))
-
-    for row, (number, status, most_power) in _columns(matrices, "gen"):
-        name = _bus_name(row, number)
-        if name not in listing.nodes:
-            raise row.error(f"the generator is at bus {name}, which is not among the buses")
-        listing.nodes[name]["is_source"] |= _is_on(row, status) and most_power > 0
-    for index, (row, (tail, head, rating, tap, status)) in enumerate(_columns(matrices, "branch"), 1):
-        branch: Attributes = {"branch": index, "kind": "transformer" if tap else "line"}
-        if rating > 0:  # 0 stands for no limit.
-            branch["rate_a"] = rating
-        _add_link(listing, row, (tail, head), branch, status, one_way=False)
-    for index, (row, (tail, head, status, least, most)) in enumerate(_columns(matrices, "dcline"), 1):
-        ends = (head, tail) if least < 0 >= most else (tail, head)
-        _add_link(listing, row, ends, {"dcline": index, "kind": "dcline"}, status, not least < 0 < most)
+    _mark_sources(listing, matrices["gen"])
+    _add_branches(listing, matrices["branch"])
+    if "dcline" in matrices:
+        _add_direct_current_lines(listing, matrices["dcline"])
     listing.require_known_ends()
     for name in _DIRECT_CURRENT_GRIDS:
         if name in matrices and matrices[name].rows:
@@ -118,25 +100,76 @@ def _is_harmless(indices: str) -> bool:
     return bool(columns) and all(map(_UNREAD_COLUMN.fullmatch, columns))
 
 
-def _columns(matrices: dict[str, Matrix], name: str) -> list[tuple[Fields, tuple[float, ...]]]:
-    """Each row of a matrix, with the numbers in the columns that netrel reads."""
-    rows = matrices[name].rows if name in matrices else []
-    columns = list(_COLUMNS[name].values())
-    if rows:
-        rows[0].require(columns[-1] + 1, f"a row of mpc.{name} needs at least {columns[-1] + 1} numbers")
-    picked, result = itemgetter(*columns), []
-    for row in rows:
-        if len(row.words) != len(rows[0].words):
-            raise row.error(
-                f"this row of mpc.{name} has {len(row.words)} numbers, "
-                f"but the one on line {rows[0].line} has {len(rows[0].words)}"
-            )
-        try:
-            numbers = list(map(float, row.words))
-        except ValueError:
-            numbers = [_number(row, column, name) for column in range(len(row.words))]
-        result.append((row, picked(numbers)))
-    return result
+def _add_buses(listing: Listing, matrix: Matrix, demand_factor: float) -> None:
+    numbers, types, demands, voltages = _columns(matrix)
+    _require(matrix, np.isin(types, (1, 2, 3, _ISOLATED)), types, "the type of a bus is 1, 2, 3 or 4")
+    _require(matrix, np.isfinite(demands), demands, "the Pd of a bus is a number")
+    demands = np.where(demands > 0, demands * demand_factor, 0)
+    rows = zip(_bus_names(matrix, numbers), types.tolist(), demands.tolist(), voltages.tolist(), strict=True)
+    for line, (name, bus_type, demand, base_kv) in zip(matrix.lines, rows, strict=True):
+        bus: Attributes = {"is_source": False, "demand": demand}
+        if base_kv > 0:
+            bus["base_kv"] = base_kv
+        if bus_type == _ISOLATED:
+            bus["in_service"] = False
+        listing.add_node(name, bus, line)
+
+
+def _mark_sources(listing: Listing, matrix: Matrix) -> None:
+    numbers, statuses, most_power = _columns(matrix)
+    can_supply = (_are_on(matrix, statuses) & (most_power > 0)).tolist()
+    for row, name in enumerate(_bus_names(matrix, numbers)):
+        if name not in listing.nodes:
+            raise matrix.fields(row).error(f"the generator is at bus {name}, which is not among the buses")
+        listing.nodes[name]["is_source"] |= can_supply[row]
+
+
+def _add_branches(listing: Listing, matrix: Matrix) -> None:
+    tails, heads, ratings, taps, statuses = _columns(matrix)
+    ends = zip(_bus_names(matrix, tails), _bus_names(matrix, heads), strict=True)
+    rows = zip(ends, ratings.tolist(), taps.tolist(), _are_on(matrix, statuses).tolist(), strict=True)
+    for row, ((tail, head), rating, tap, is_on) in enumerate(rows):
+        branch: Attributes = {"branch": row + 1, "kind": "transformer" if tap else "line"}
+        if rating > 0:  # 0 stands for no limit.
+            branch["rate_a"] = rating
+        if not is_on:
+            branch["in_service"] = False
+        listing.add_link(tail, head, branch, False, matrix.lines[row])
+
+
+def _add_direct_current_lines(listing: Listing, matrix: Matrix) -> None:
+    tails, heads, statuses, least, most = _columns(matrix)
+    is_on = _are_on(matrix, statuses)
+    for row, (tail, head) in enumerate(
+        zip(_bus_names(matrix, tails), _bus_names(matrix, heads), strict=True)
+    ):
+        line = {"dcline": row + 1, "kind": "dcline"} | ({} if is_on[row] else {"in_service": False})
+        listing.add_drawn_link(
+            tail, head, line, (bool(least[row] < 0), bool(most[row] > 0)), matrix.lines[row]
+        )
+
+
+def _columns(matrix: Matrix) -> Floats:
+    """The columns that netrel reads, one in each row of the result."""
+    columns = list(_COLUMNS[matrix.name].values())
+    if not matrix.rows:
+        return np.zeros((len(columns), 0))
+    first = matrix.fields(0)
+    first.require(columns[-1] + 1, f"a row of mpc.{matrix.name} needs at least {columns[-1] + 1} numbers")
+    try:
+        numbers = np.loadtxt(matrix.rows, comments=None, ndmin=2)
+    except ValueError:  # Entry by entry is slower, but finds the line.
+        numbers = np.array([_row(matrix.fields(row), first, matrix.name) for row in range(len(matrix.rows))])
+    return numbers[:, columns].T
+
+
+def _row(row: Fields, first: Fields, name: str) -> list[float]:
+    if len(row.words) != len(first.words):
+        raise row.error(
+            f"this row of mpc.{name} has {len(row.words)} numbers, "
+            f"but the one on line {first.line} has {len(first.words)}"
+        )
+    return [_number(row, column, name) for column in range(len(row.words))]
 
 
 def _number(row: Fields, column: int, name: str) -> float:
@@ -150,30 +183,30 @@ def _number(row: Fields, column: int, name: str) -> float:
     raise row.error(f"column {column + 1} of mpc.{name} is {word[:40]!r}, which is not a number")
 
 
-def _bus_name(row: Fields, number: float) -> str:
-    if not number.is_integer() or number < 0:
-        raise row.error(f"a bus has a whole number, not {number}")
-    return str(int(number))
+def _require(matrix: Matrix, holds: Bools, values: Floats, rule: str) -> None:
+    for row in np.flatnonzero(~holds)[:1]:
+        raise matrix.fields(row).error(f"{rule}, not {values[row]:g}")
 
 
-def _is_on(row: Fields, status: float) -> bool:
-    if math.isnan(status):
-        raise row.error("the status is NaN, not 1 or 0")
-    return status > 0
+def _bus_names(matrix: Matrix, numbers: Floats) -> list[str]:
+    is_whole = (numbers >= 0) & (numbers < 2**53) & (numbers == np.floor(numbers))
+    _require(matrix, is_whole, numbers, "a bus has a whole number")
+    return list(map(str, numbers.astype(np.int64).tolist()))
 
 
-def _add_link(
-    listing: Listing, row: Fields, ends: tuple[float, float], link: Attributes, status: float, one_way: bool
-) -> None:
-    if not _is_on(row, status):
-        link["in_service"] = False
-    listing.add_link(_bus_name(row, ends[0]), _bus_name(row, ends[1]), link, one_way, row.line)
+def _are_on(matrix: Matrix, statuses: Floats) -> Bools:
+    _require(matrix, ~np.isnan(statuses), statuses, "a status is 1 or 0")
+    return statuses > 0
 
 
 def _add_labels(listing: Listing, names: Matrix | None) -> None:
     if names is None:
         return
-    labels = [word[1:-1].replace("''", "'").strip() for row in names.rows for word in row.words]
+    labels = [
+        word[1:-1].replace("''", "'").strip()
+        for row in range(len(names.rows))
+        for word in names.fields(row).words
+    ]
     if len(labels) != len(listing.nodes):
         problem = f"mpc.bus_name has {len(labels)} names for {len(listing.nodes)} buses"
         raise file_error(listing.path, names.line, problem)
