@@ -129,6 +129,7 @@ def first_of(analysis: Any) -> Callable[..., Any]:
     return lambda *arguments, **limits: next(analysis(*arguments, **limits))
 
 
+DIE = dict.fromkeys(range(5), 0.2)
 FLOODS = [netrel.Disaster(number, 0.01, [(0, 1)]) for number in range(50)]
 CASES: dict[str, Case] = {
     "reliability, grid": ask(netrel.reliability, corners(16), 0.9),
@@ -168,6 +169,9 @@ CASES: dict[str, Case] = {
         netrel.joint_state_distribution,
         lambda large: list(map(netrel.series, range(20 if large else 2))),
         0.9,
+    ),
+    "function_distribution": lambda large: partial(
+        netrel.function_distribution, max, *[DIE] * (11 if large else 2)
     ),
     "cutoff_probabilities": ask(netrel.cutoff_probabilities, fed(14), 0.9),
     "pair_unreliabilities": ask(

@@ -4,13 +4,17 @@ import math
 import numbers
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
-from typing import TypedDict
+from typing import TypedDict, TypeVar
 
 from netrel.errors import InputError, TooLargeError
 
+T = TypeVar("T")
+
+_ITEMS_BETWEEN_CHECKS = 2**12
 _DEFAULT_MEMORY = 3 * 2**30
 _ADVICE = "Use netrel.bounds for a guaranteed interval or netrel.estimate for a Monte Carlo estimate"
 
@@ -67,6 +71,13 @@ class Budget:
             raise TooLargeError(
                 f"the time limit of {self.time_limit:g} s has passed. {_ADVICE}, or raise time_limit."
             )
+
+    def timed(self, items: Iterable[T]) -> Iterator[T]:
+        """The items of a long Python loop, with a look at the clock before each few thousand."""
+        rest = iter(items)
+        while some := list(islice(rest, _ITEMS_BETWEEN_CHECKS)):
+            self.check_time()
+            yield from some
 
     def check_memory(self, size: float, what: str) -> None:
         """Refuse before `what` (such as "the sweep") takes `size` bytes."""

@@ -22,6 +22,7 @@ from netrel.systems.inputs.probabilities import Given, resolve
 
 _MOST_COMBINATIONS = 10**8
 _BYTES_PER_STATE = 500
+_BYTES_PER_VALUE = 300
 
 
 def joint_state_distribution(
@@ -78,7 +79,7 @@ def joint_state_distribution(
 
 
 def function_distribution(
-    function: Callable[..., Hashable], *variables: Mapping[Any, Any]
+    function: Callable[..., Hashable], *variables: Mapping[Any, Any], **limits: Unpack[Limits]
 ) -> dict[Hashable, float]:
     """The distribution of a function of independent discrete variables.
 
@@ -88,6 +89,8 @@ def function_distribution(
         Takes one value of each variable.
     *variables
         Each a mapping from its values to their probabilities.
+    **limits
+        ``progress``, ``workers``, ``memory_limit`` and ``time_limit``, as for `netrel.reliability`.
 
     Returns
     -------
@@ -99,7 +102,7 @@ def function_distribution(
     InputError
         If a variable's probabilities do not add up to 1.
     TooLargeError
-        If the variables have more than 10**8 combinations.
+        If the variables have more than 10**8 combinations, or the work would pass a limit.
 
     Examples
     --------
@@ -108,6 +111,7 @@ def function_distribution(
     >>> netrel.function_distribution(max, coin, coin)
     {0: 0.25, 1: 0.75}
     """
+    budget = Budget(**limits)
     outcomes = [
         [(value, float(chance)) for value, chance in distribution_of(variable, f"variable {number}").items()]
         for number, variable in enumerate(variables, 1)
@@ -118,8 +122,11 @@ def function_distribution(
             "distribution too"
         )
     result: dict[Hashable, float] = defaultdict(float)
-    for combination in product(*outcomes):
-        result[function(*(value for value, _ in combination))] += math.prod(
-            chance for _, chance in combination
-        )
+    with budget.progress(count, "combinations") as done:
+        for combination in product(*outcomes):
+            value = function(*(value for value, _ in combination))
+            result[value] += math.prod(chance for _, chance in combination)
+            budget.check_time()
+            budget.check_memory(_BYTES_PER_VALUE * len(result), "the distribution")
+            done(1)
     return {value: min(result[value], 1.0) for value in sorted_if_possible(result)}

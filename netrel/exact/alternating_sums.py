@@ -29,9 +29,9 @@ def terms_of_union(sets: list[int], budget: Budget) -> Terms:
         budget.check_memory(2 * BYTES_PER_TERM * len(terms), "the expansion into terms")
         merged = defaultdict(int, terms)
         merged[members] += 1
-        for mask, coefficient in terms.items():
+        for mask, coefficient in budget.timed(terms.items()):
             merged[mask | members] -= coefficient
-        terms = {mask: coefficient for mask, coefficient in merged.items() if coefficient}
+        terms = {mask: coefficient for mask, coefficient in budget.timed(merged.items()) if coefficient}
     return terms
 
 
@@ -44,7 +44,7 @@ def exact_sum(terms: Terms, p: Floats, q: Floats, budget: Budget) -> tuple[float
             Fraction(works) if works < fails else 1 - Fraction(fails)
         ).as_integer_ratio()
         rest: Terms = defaultdict(int)
-        for mask, value in terms.items():
+        for mask, value in budget.timed(terms.items()):
             rest[mask & ~(1 << component)] += value * (numerator if mask >> component & 1 else denominator)
         terms, scale = rest, scale * denominator
     total = terms.get(0, 0)

@@ -22,7 +22,7 @@ def pivot_on_paths(paths: list[int], p: Floats, q: Floats, budget: Budget) -> tu
             r += weight
         elif weight:
             sets, chances = _reduced(sets, dict(chances), budget)
-            rests = _rests(sets)
+            rests = _rests(sets, budget)
             pivot = max(rests, key=lambda bit: len(rests[bit]))
             without = {members for members in sets if not members & pivot}
             still_minimal = set()
@@ -38,10 +38,10 @@ def pivot_on_paths(paths: list[int], p: Floats, q: Floats, budget: Budget) -> tu
     return r, unreliability
 
 
-def _rests(sets: set[int]) -> dict[int, set[int]]:
+def _rests(sets: set[int], budget: Budget) -> dict[int, set[int]]:
     """For each component, what the sets that hold it hold besides."""
     rests = defaultdict(set)
-    for members in sets:
+    for members in budget.timed(sets):
         unseen = members
         while unseen:
             bit = unseen & -unseen
@@ -54,8 +54,8 @@ def _reduced(sets: set[int], chances: Chances, budget: Budget) -> tuple[set[int]
     """Components are in series if they are in the same sets, and in parallel if they have the same rests."""
     while True:
         budget.check_time()
-        rests = _rests(sets)
-        for a, b in combinations(rests, 2):
+        rests = _rests(sets, budget)
+        for a, b in budget.timed(combinations(rests, 2)):
             (p_a, q_a), (p_b, q_b) = chances[a], chances[b]
             if rests[a] == rests[b]:
                 chances[a] = p_a + q_a * p_b, q_a * q_b

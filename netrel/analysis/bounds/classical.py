@@ -20,6 +20,7 @@ UNDER_INDEPENDENCE = (*UNDER_ASSOCIATION, "first-order", "product")
 _POWERS = 56
 _ENOUGH_HEAVY_SETS = 1100  # The product of that many halves is 0 as a float.
 _MOST_TO_DECOMPOSE = 200
+_BYTES_PER_SET = 200
 
 
 def classical_roundings(system: System) -> int:
@@ -72,6 +73,7 @@ def joint_bounds(system: System, method: str, up: Bools, chances: Floats, budget
     """For dependent components, whose states are the columns of `up`. Only "product" needs association."""
     sides = []
     for family, happened in ((path_family(system, budget), up), (cut_family(system, budget), ~up)):
+        budget.check_memory(_BYTES_PER_SET * family.count(budget), "a list of the minimal sets")
         pairs = []
         for members in family.smallest_first():
             budget.check_time()
