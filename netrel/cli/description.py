@@ -41,6 +41,8 @@ def described(study: Study | TreeStudy, *, open_links_count: bool = True) -> dic
         facts["terminals"] = "all other nodes"
     else:
         facts["terminals"] = listed(list(map(namer.node, network.terminals)))
+    if study.rule:
+        facts["works while"] = study.rule
     if open_links_count and (names := normally_open(study)):
         facts["normally open"] = f"counted as usable: {listed(names)}"
     return facts

@@ -158,7 +158,9 @@ def read_number_options(
     ] = None,
     length: Annotated[
         str | None,
-        text_option("--length", metavar="COLUMN", help="Default: `length`, or kilometres from coordinates."),
+        text_option(
+            "--length", metavar="COLUMN", help="Default: for rates `length` or coordinates, for --limit hops."
+        ),
     ] = None,
     mttr: Annotated[str | None, text_option("--mttr", help="A link's mean time to repair, in hours.")] = None,
     node_p: Annotated[
@@ -173,8 +175,6 @@ def read_number_options(
     nodes = KindOptions("--node-p --node-q --node-mttf --node-mttr", node_p, node_q, node_mttf, node_mttr)
     if failures_per_length_year is not None and list(links.given) != ["--mttr"]:
         raise InputError("--failures-per-length-year goes with --mttr, and with no other link probability")
-    if failures_per_length_year is None and length is not None:
-        raise InputError("--length goes with --failures-per-length-year")
     return NumberOptions(
         links, nodes, KindOptions("--risk-p --risk-q", q=risk_q), failures_per_length_year, length
     )

@@ -11,7 +11,6 @@ import netrel
 from netrel.cli.options import text_option
 from netrel.errors import InputError
 from netrel.systems.attributes import attribute, is_true
-from netrel.systems.network import Network
 
 _SOURCE_ATTRIBUTE = "is_source"
 
@@ -24,8 +23,8 @@ class Roles:
     failing: bool | list[str]
     risk_file: Path | None
 
-    def network(self, graph: nx.Graph, *, is_about_supply: bool, nodes_have_numbers: bool) -> Network:
-        """A question about supply takes a model's own sources. The others do where they need a source."""
+    def keywords(self, graph: nx.Graph, *, is_about_supply: bool, nodes_have_numbers: bool) -> dict[str, Any]:
+        """For `Network`. A question about supply takes a model's own sources; others do if they need one."""
         options: dict[str, Any] = {}
         if self.sources:
             # As `source`, a node is a terminal too, and would count as a customer that is always served.
@@ -37,9 +36,10 @@ class Roles:
             options = {"sources": _SOURCE_ATTRIBUTE}
         if self.risk_file is not None:
             options["risks"] = netrel.read_risks(self.risk_file)
-        return Network(
-            graph, self.terminals or None, failing_nodes=self.failing or nodes_have_numbers, **options
-        )
+        return options | {
+            "terminals": self.terminals or None,
+            "failing_nodes": self.failing or nodes_have_numbers,
+        }
 
 
 def _marks_sources(graph: nx.Graph) -> bool:

@@ -13,6 +13,8 @@ from netrel.cli.numbers import NumberOptions, read_number_options
 from netrel.cli.options import From, read_limits
 from netrel.cli.reading import Model, read_model
 from netrel.cli.roles import Roles, read_roles
+from netrel.cli.routing import RoutingOptions
+from netrel.errors import InputError
 from netrel.systems.base import System
 from netrel.systems.naming import Namer
 from netrel.systems.network import Network
@@ -36,6 +38,8 @@ class Study:
     limits: Limits
     warnings: tuple[str, ...] = ()
     """Those that reading the file gave."""
+    rule: str = ""
+    """What the system needs beyond connection, in words: a flow or a distance."""
 
     @cached_property
     def namer(self) -> Namer:
@@ -49,15 +53,19 @@ class _Options:
     limits: Annotated[Limits, From(read_limits)]
     model: Annotated[Model, From(read_model)]
 
-    def study(self, *, is_about_supply: bool) -> Study:
+    def study(self, routing: RoutingOptions, *, is_about_supply: bool) -> Study:
+        if self.numbers.length is not None and self.numbers.per_length_year is None and routing.limit is None:
+            raise InputError("--length goes with --failures-per-length-year or --limit")
         graph = self.numbers.with_rates(self.model.graph)
-        network = self.roles.network(
+        roles = self.roles.keywords(
             graph, is_about_supply=is_about_supply, nodes_have_numbers=bool(self.numbers.nodes.given)
         )
+        network = Network(graph, **roles)
+        system, rule = routing.system(graph, network, roles, self.numbers.length)
         numbers = self.numbers.read(network)
         return Study(
             self.model.file,
-            network,
+            system,
             graph,
             network,
             numbers.q,
@@ -66,15 +74,25 @@ class _Options:
             self.numbers.described(),
             self.limits,
             self.model.warnings,
+            rule,
         )
 
 
-def load_study(options: Annotated[_Options, From(_Options)]) -> Study:
-    return options.study(is_about_supply=False)
+_Given = Annotated[_Options, From(_Options)]
+_GivenRouting = Annotated[RoutingOptions, From(RoutingOptions)]
 
 
-def load_supply_study(options: Annotated[_Options, From(_Options)]) -> Study:
-    return options.study(is_about_supply=True)
+def load_study(options: _Given, routing: _GivenRouting) -> Study:
+    return options.study(routing, is_about_supply=False)
+
+
+def load_supply_study(options: _Given) -> Study:
+    """Its system is always a plain network."""
+    return options.study(RoutingOptions(), is_about_supply=True)
+
+
+def load_report_study(options: _Given, routing: _GivenRouting) -> Study:
+    return options.study(routing, is_about_supply=True)
 
 
 GivenStudy = Annotated[Study, From(load_study)]
