@@ -80,9 +80,9 @@ def add_link_table(listing: Listing, document: Document) -> None:
 
 
 def _node_lookup(listing: Listing) -> dict[str, str]:
-    """The node that each text stands for: its name, else a label or an id that no other node has."""
+    """The node that each text stands for: itself, else a label, id or name that no other node has."""
     lookup = {f"{name}.0": name for name in listing.nodes if name.isdecimal()}  # As pandas may write it.
-    for attribute in ("id", "label"):
+    for attribute in ("name", "id", "label"):
         owners = defaultdict(list)
         for name, node in listing.nodes.items():
             if attribute in node:
