@@ -53,6 +53,29 @@ def complete(large: bool) -> netrel.Network:
     return netrel.Network(nx.complete_graph(26 if large else 5))
 
 
+def measured_grid(large: bool) -> nx.Graph:
+    graph, rng = grid(12 if large else 3), np.random.default_rng(0)
+    for *_, own in graph.edges(data=True):
+        own.update(capacity=1 + rng.random(), length=1 + rng.random())
+    return graph
+
+
+def flow(large: bool) -> netrel.System:
+    graph = measured_grid(large)
+    return netrel.FlowNetwork(graph, 1, len(graph) - 2, 2.5)
+
+
+def detour(large: bool) -> netrel.System:
+    graph = measured_grid(large)
+    return netrel.DistanceNetwork(graph, [0, len(graph) - 1], 40 if large else 7, length="length")
+
+
+def several_capacities(large: bool) -> Callable[..., Any]:
+    graph = grid(10 if large else 2)
+    capacities = {link: {0: 0.1, 3: 0.3, 5: 0.6} for link in graph.edges}
+    return partial(netrel.flow_distribution, graph, 0, len(graph) - 1, capacities)
+
+
 def ring(large: bool) -> netrel.Network:
     return netrel.Network(nx.cycle_graph(6000 if large else 6))
 
@@ -147,6 +170,8 @@ CASES: dict[str, Case] = {
     "reliability, convolution": ask(netrel.reliability, weighted, 0.9, method="convolution"),
     "reliability, enumeration": ask(netrel.reliability, half_of(32), 0.9, method="enumeration"),
     "reliability, multiplication": ask(netrel.reliability, tangle(30), 0.9, method="multiplication"),
+    "reliability, flow": ask(netrel.reliability, flow, 0.9),
+    "reliability, distance": ask(netrel.reliability, detour, 0.9),
     "disaster_shares": ask(netrel.disaster_shares, corners(), FLOODS, 0.9),
     "importance": ask(netrel.importance, corners(), 0.9),
     "importance, k out of n": ask(netrel.importance, half_of(8000), 0.5),
@@ -154,6 +179,8 @@ CASES: dict[str, Case] = {
     "bounds": ask(netrel.bounds, corners(40), 0.9),
     "bounds, path sets": ask(netrel.bounds, tangle(), 0.9),
     "bounds, classical": ask(netrel.bounds, corners(10), 0.9, method="best"),
+    "bounds, flow": ask(netrel.bounds, flow, 0.9),
+    "bounds, distance": ask(netrel.bounds, detour, 0.9),
     "bounds, disasters": ask(netrel.bounds, corners(40), 0.9, disasters=FLOODS),
     "minimal_cut_sets": ask(first_of(netrel.minimal_cut_sets), corners(10)),
     "minimal_path_sets": ask(first_of(netrel.minimal_path_sets), corners(11)),
@@ -173,6 +200,7 @@ CASES: dict[str, Case] = {
     "function_distribution": lambda large: partial(
         netrel.function_distribution, max, *[DIE] * (11 if large else 2)
     ),
+    "flow_distribution": several_capacities,
     "cutoff_probabilities": ask(netrel.cutoff_probabilities, fed(14), 0.9),
     "pair_unreliabilities": ask(
         netrel.pair_unreliabilities, lambda large: netrel.Network(grid(12 if large else 3)), 0.9

@@ -9,7 +9,7 @@ import netrel
 from netrel._jobs import cluster
 from netrel.cli.description import described
 from netrel.cli.options import Cluster, Demand, number_or_column, text_option
-from netrel.cli.output import Row, as_facts, as_table
+from netrel.cli.output import Row, as_facts, as_table, more_rows
 from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
 from netrel.cli.study import GivenSupplyStudy, Study
 from netrel.errors import InputError
@@ -121,17 +121,13 @@ def _values_of(study: Study, result: "netrel.Outages", component: Hashable) -> d
 
 def _nodes_text(study: Study, rows: Sequence[Row]) -> str:
     shown = [{**row, "node": study.namer.node(row["node"])} for row in rows]
-    return "\n" + as_table(list(shown[0]), shown) + _more(len(study.network.terminals) - len(shown))
+    return "\n" + as_table(list(shown[0]), shown) + more_rows(len(study.network.terminals) - len(shown))
 
 
 def _components_text(study: Study, result: "netrel.Outages", ranked: Sequence[Hashable]) -> str:
     rows = [{"fix first": study.namer.component(name), **_values_of(study, result, name)} for name in ranked]
     return (
-        "\n" + as_table(list(rows[0]), rows) + _more(len(result.saidi_by_component) - len(rows))
+        "\n" + as_table(list(rows[0]), rows) + more_rows(len(result.saidi_by_component) - len(rows))
         if rows
         else ""
     )
-
-
-def _more(count: int) -> str:
-    return f"and {count:,} more; --top shows them\n" if count else ""
