@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from netrel.cli.description import described
+from netrel.cli.disasters import GivenDisasters, disaster_facts
 from netrel.cli.fault_trees import TreeOptions, TreeStudy, load_system_study
 from netrel.cli.options import Deferred, Demand, From, Method, Seed, number_or_column, text_option
 from netrel.cli.output import as_facts, deliver
@@ -23,6 +24,7 @@ def _load_study(
 
 def report(
     study: Annotated[Study | TreeStudy, From(_load_study)],
+    disasters: GivenDisasters,
     doubt: GivenUncertainty,
     output: Annotated[Path, Option("-o", "--output", help="The HTML page to write.")] = Path("report.html"),
     demand: Demand = None,
@@ -48,7 +50,8 @@ def report(
         customers=number_or_column(customers),
         switching_time=switching_time,
         instant=instant,
+        disasters=disasters,
         doubt=doubt,
     )
     deliver(report_page(study, wishes), output)
-    print(as_facts(described(study) | {"report": str(output)}), end="")
+    print(as_facts(described(study) | disaster_facts(disasters) | {"report": str(output)}), end="")

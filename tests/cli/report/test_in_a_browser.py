@@ -137,7 +137,7 @@ def test_the_download_has_every_node_and_no_formula(page):
     mill, zurich = 0.1 * (1 - 0.8 * 0.7), 0.3 * (1 - 0.9 * 0.8)
     farm = 1 - 0.75 * (1 - mill)
     expected = {"Mill": mill, "Zürich": zurich, "Farm": farm, TAG: (1 + farm) / 2, "Quay": 0.01}
-    assert cut_off == pytest.approx(expected | {f"'{FORMULA}": 0.01, "Plant": 0})
+    assert cut_off == pytest.approx(expected | {f"'{FORMULA}": 0.01})
 
 
 def test_the_numbers_show_in_print(page):

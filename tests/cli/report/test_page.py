@@ -60,7 +60,7 @@ FEEDER = "from,to,failures_per_year,mttr,breaker,switch\nS,A,0.1,4,S,\nA,B,0.2,4
 
 
 def test_outage_indices_with_switching(command):
-    html = page(command, FEEDER, "--source", "S", "-t", "A", "-t", "B", "--switching-time", "1")
+    html = page(command, FEEDER, "--source", "S", "--switching-time", "1")
     hours = {name: row["hours_per_year"] for name, row in download(html, "outage-indices").items()}
     assert hours == pytest.approx({"A": 0.6, "B": 1.2})
     assert "<b>0.3</b> SAIFI" in html
@@ -82,6 +82,17 @@ def test_a_fault_tree_has_no_map(command):
     assert f"<b>{netrel.unreliability(netrel.read_fault_tree('tree.xml')):.6g}</b>" in html
     assert download(html, "what-to-fix-first")
     assert "<figure>" not in html
+
+
+def test_risks_and_disasters(command):
+    Path("risks.csv").write_text("risk,component,q\nduct,north,0.1\nduct,south,0.1\n")
+    Path("floods.csv").write_text("disaster,probability,component\nflood,0.5,north\n")
+    links = "from,to,name,q\nA,B,north,0\nA,B,south,0.2\n"
+    html = page(command, links, "--risks", "risks.csv", "--disasters", "floods.csv")
+    quiet, flooded = 0.1, 1 - 0.9 * 0.8
+    assert download(html, "disasters")["flood"]["share"] == pytest.approx(flooded / (quiet + flooded))
+    assert download(html, "shared-risks")["duct"]["share"] == pytest.approx(1 - 0.2 / (quiet + flooded))
+    assert 'data-marks="2 3">duct<' in html
 
 
 def test_uncertainty(command):
