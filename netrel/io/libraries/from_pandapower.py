@@ -11,6 +11,7 @@ import networkx as nx
 from netrel.errors import InputError, warn
 from netrel.io.meanings.quantities import standardise
 from netrel.io.values import Attributes
+from netrel.systems.attributes import FAILS_AS
 
 # For each table of branches: its columns of buses, the links' kind, and the code by which a switch names it.
 _BRANCHES = {
@@ -38,7 +39,7 @@ def from_pandapower(net: Any, *, generators: bool = False) -> nx.MultiGraph:
 
     The nodes are the indices of the buses. What is out of service is left out. A line or transformer with
     ``parallel=2`` is two links, and a bus-to-bus switch is a link of length 0. A three-winding transformer is
-    three links with the same ``part_of``, which a `Network` takes as one component. A link behind an open
+    three links with the same ``fails_as``, which a `Network` takes as one component. A link behind an open
     switch is kept, as ``normally_open``. Columns that you added, such as ``mttr``, become attributes.
 
     Parameters
@@ -173,7 +174,7 @@ def _links(graph: nx.Graph, net: Any) -> Iterator[tuple[Any, Any, Attributes]]:
             for tail, head in combinations(buses, 2):
                 link = shared | _devices([row] if table == "switch" else switches[code, index], tail, head)
                 if len(buses) > 2:
-                    yield tail, head, link | {"part_of": name}
+                    yield tail, head, link | {FAILS_AS: name}
                 for number in range(1, count + 1) if len(buses) == 2 else ():
                     yield tail, head, link | {"name": name if count == 1 else f"{name} ({number})"}
 

@@ -18,7 +18,7 @@ _OUT_OF_SERVICE = words(
     fuoriservizio inattivo buitenbedrijf uteavdrift urdrift"""
 )
 _STATUS = words(
-    """status state brstatus branchstatus linestatus pipestatus servicestatus operationalstatus
+    """status state brstatus branchstatus linestatus linkstatus pipestatus servicestatus operationalstatus
     operatingstatus lifecyclestatus zustand betriebszustand betriebsstatus etat statut estado stato
     toestand"""
 )
@@ -41,7 +41,8 @@ def leave_out_of_service(listing: Listing, choice: str | None) -> None:
     """Remove what is out of service: with a warning, or as the user's `choice` says."""
     if choice not in (None, "drop", "keep"):
         raise file_error(listing.path, None, f"out_of_service is 'drop' or 'keep', not {choice!r}")
-    if choice == "keep":
+    # Published results for the Zoo's maps count their planned links.
+    if choice == "keep" or (choice is None and listing.attributes.get("Creator") == "Topology Zoo Toolset"):
         return
     names = list(listing.nodes)
     is_quiet = choice == "drop"

@@ -57,6 +57,22 @@ def test_links(net):
     assert netrel.unreliability(network, q=0.1) == pytest.approx(0.01 * 0.19)
 
 
+def test_a_three_winding_transformer_is_one_thing_that_fails():
+    net = pp.create_empty_network()
+    high, middle, low = (pp.create_bus(net, kv) for kv in (110, 20, 10))
+    pp.create_ext_grid(net, high)
+    pp.create_transformer3w(net, high, middle, low, "63/25/38 MVA 110/20/10 kV")
+    net.trafo3w["failures_per_year"], net.trafo3w["mttr"] = 0.02, 100
+    network = netrel.Network(from_pandapower(net), sources="is_source")
+    assert netrel.unreliability(network, q=0.1) == pytest.approx(0.1)
+    assert netrel.supply(network, q=0.1).cutoff == pytest.approx({middle: 0.1, low: 0.1})
+    assert netrel.unreliability(network) == pytest.approx(100 / (8760 / 0.02 + 100))
+
+    pp.create_switch(net, high, 0, "t3", type="CB")
+    network = netrel.Network(from_pandapower(net), sources="is_source")
+    assert netrel.outages(network, switching_time=1).hours_per_year == pytest.approx({middle: 2, low: 2})
+
+
 def test_pandapower_finds_the_same_buses_joined(net):
     closed = [(u, v) for u, v, is_open in from_pandapower(net).edges(data="normally_open") if not is_open]
     assert nx.utils.edges_equal(nx.Graph(closed).edges, nx.Graph(pp.topology.create_nxgraph(net)).edges)

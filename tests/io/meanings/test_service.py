@@ -19,6 +19,7 @@ def table(title, first, second):
         ("BR_STATUS", "1", "0"),
         ("Status", "In service", "Out of service"),
         ("status", "ON", "off"),
+        ("link_status", "up", "down"),
         ("Lifecycle status", "existing", "Planned"),
         ("in Betrieb", "WAHR", "FALSCH"),
         ("Zustand", "in Betrieb", "außer Betrieb"),
