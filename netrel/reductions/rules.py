@@ -65,7 +65,7 @@ class _Record:
         """They are factors too, so the rest of the network may take it that they do not strike."""
 
     def combine(self, kind: int, a: int, b: int) -> int:
-        if PERFECT in (a, b):
+        if a == PERFECT or b == PERFECT:
             return PERFECT if kind == PARALLEL else max(a, b)
         self.steps.append((kind, a, b))
         if len(self.steps) % _STEPS_BETWEEN_CHECKS == 0:
@@ -76,7 +76,8 @@ class _Record:
         """The network works only while this value does, and none of these risks strikes."""
         if value != PERFECT:
             self.factors.append(value)
-        self.fatal_risks |= risks
+        if risks:
+            self.fatal_risks |= risks
 
 
 def _with_fewer_risks(network: Topology, record: _Record) -> Topology:
@@ -166,13 +167,16 @@ class _Block:
         pending = list(self.links)
         while pending:
             node = pending.pop()
-            if node in self.links and len(self.links[node]) <= 4:
-                neighbours = list(dict.fromkeys(end[0] for end in self.links[node]))
-                rule = self._degree_two if self._is_terminal[node] else self._series
-                if len(neighbours) <= 2 and rule(node, neighbours):
-                    pending += neighbours
+            links = self.links.get(node)
+            if links is None:
+                continue
+            if self._is_terminal[node]:
+                pending += self._degree_two(node) if len(links) == 2 else ()
+            elif len(links) <= 4:
+                neighbours = list({end[0]: None for end in links})
+                pending += neighbours if len(neighbours) <= 2 and self._series(node) else ()
 
-    def _series(self, node: int, neighbours: list[int]) -> bool:
+    def _series(self, node: int) -> bool:
         """Replace a node that only passes traffic on by direct links, or drop a dead end."""
         links = self.links[node]
         routes = [
@@ -194,22 +198,24 @@ class _Block:
             self.connect(into[0], out[0], way, value, into[2] | out[2])
         return True
 
-    def _degree_two(self, node: int, neighbours: list[int]) -> bool:
-        """A terminal between two terminals needs one of its two links, and joins those when it has both."""
-        links = self.links[node]
-        if len(links) != 2 or len(neighbours) != 2 or any(way != _BOTH or risks for _, way, risks in links):
-            return False
-        if not all(self._is_terminal[neighbour] for neighbour in neighbours):
-            return False
+    def _degree_two(self, node: int) -> tuple[int, ...]:
+        """A terminal between two terminals needs one of its two links, and joins those when it has both.
+
+        Returns the neighbours, if the rule applied.
+        """
+        ((u, u_way, u_risks), a), ((v, v_way, v_risks), b) = self.links[node].items()
+        if u_way != _BOTH or v_way != _BOTH or u_risks or v_risks:
+            return ()
+        if not (self._is_terminal[u] and self._is_terminal[v]):
+            return ()
         if node == self.entry:
             if self._has_had_arcs:
-                return False
-            self.entry = neighbours[0]
-        a, b = links.values()
+                return ()
+            self.entry = u
         self._remove(node)
         self._record.require(self._record.combine(PARALLEL, a, b))
-        self.connect(neighbours[0], neighbours[1], _BOTH, self._record.combine(DEGREE_TWO, a, b))
-        return True
+        self.connect(u, v, _BOTH, self._record.combine(DEGREE_TWO, a, b))
+        return u, v
 
     def _remove(self, node: int) -> None:
         for neighbour, way, risks in self.links.pop(node):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel._arrays import Floats, Ints
-from netrel._compiled import bare_kernel
+from netrel._interpreted import InterpretedFirst
 from netrel.systems.topology import Topology
 
 SERIES = 0
@@ -89,7 +89,7 @@ def _products_before(p: Floats) -> Floats:
     return products
 
 
-@bare_kernel
+@InterpretedFirst
 def _replay(steps: Ints, variable_count: int, p: Floats, q: Floats) -> None:
     for step in range(len(steps)):
         kind, a, b, made = steps[step, 0], steps[step, 1], steps[step, 2], variable_count + step
@@ -110,7 +110,7 @@ def _replay(steps: Ints, variable_count: int, p: Floats, q: Floats) -> None:
             q[made, column] = 1 - works if works < fails else fails
 
 
-@bare_kernel
+@InterpretedFirst
 def _differentiate(steps: Ints, variable_count: int, p: Floats, q: Floats, derivatives: Floats) -> None:
     """The chain rule, last step first. No term is negative, so small derivatives keep their digits."""
     for step in range(len(steps) - 1, -1, -1):

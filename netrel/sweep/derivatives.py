@@ -11,7 +11,8 @@ import numpy as np
 
 from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
-from netrel._compiled import add_product, bare_kernel
+from netrel._compiled import add_product
+from netrel._interpreted import InterpretedFirst
 from netrel.sweep.engine import Chunk, Layer, Recording
 from netrel.sweep.steps import BRANCH, FAILS, WORKS
 
@@ -85,7 +86,7 @@ def _all_chunks(layer: Layer, state_count: int, budget: Budget) -> Iterator[Chun
         yield chunk
 
 
-@bare_kernel
+@InterpretedFirst
 def _flow(before: Floats, outcomes: Floats, children: Ints, after: Floats) -> None:
     for move in range(children.shape[0]):
         for state in range(children.shape[1]):
@@ -99,7 +100,7 @@ def _flow(before: Floats, outcomes: Floats, children: Ints, after: Floats) -> No
                     )  # fmt: skip
 
 
-@bare_kernel
+@InterpretedFirst
 def _flow_back(
     before: Floats,
     outcomes: Floats,

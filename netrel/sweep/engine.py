@@ -1,9 +1,8 @@
 """Runs the steps of a sweep, merging equal states, and tells a listener where each state went."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -13,10 +12,11 @@ from netrel._budget import Budget
 from netrel.sweep import memory
 from netrel.sweep.steps import BRANCH, Step, verdicts
 from netrel.sweep.table import StateTable
-from netrel.sweep.threads import Threads
+from netrel.sweep.threads import Job, Threads
 
 _CHUNK_WORDS = 2**15  # The new keys of a chunk stay in the processor's cache.
-_ROUND_CHUNKS = 32  # How many chunks the threads look up before the new states among them are added.
+_FEWEST_SHARED_WORDS = 3 * _CHUNK_WORDS  # In a smaller step, waking other threads costs more than it saves.
+_WORDS_PER_CALL = 2**11  # What a chunk costs however small it is.
 _FEWEST_CHUNK_STATES = 512
 _STATES_TO_PROJECT_FROM = 10**6
 _PROJECTION_SLACK = 4
@@ -105,73 +105,77 @@ def sweep(steps: Sequence[Step], listener: Listener, budget: Budget) -> Ints:
         return verdicts(engine.tables[-1].states)
 
 
-class _Lookup:
-    """One chunk on its way. Any thread may `prepare` it, which leaves the main one only the new states."""
-
-    def __init__(self, step: Step, source: Words, moves: Ints, states: range, chosen: slice) -> None:
-        self._expand = partial(step.expand, source, states.start, states.stop, moves[chosen])
-        self._states, self._first_outcome = states, int(step.idle_outcome == 0) + chosen.start
-        self._numbers: Ints | None = None
-
-    def prepare(self, target: StateTable) -> None:
-        candidates = self._expand()
-        self._numbers, self._missing = target.find(candidates)
-        self._newcomers = candidates.take(self._missing, axis=1)
-
-    def finish(self, target: StateTable) -> Chunk:
-        if self._numbers is None:
-            self._numbers = target.add(self._expand())
-        elif len(self._missing):
-            self._numbers[self._missing] = target.add(self._newcomers)
-        children = self._numbers.reshape(-1, len(self._states))
-        return Chunk(self._states.start, self._first_outcome, children, target.count)
-
-
 class Engine:
     """`tables` holds the states of each branch that is under way, the current one last."""
 
     def __init__(self, listener: Listener, threads: Threads, budget: Budget) -> None:
         self.tables: list[StateTable] = []
         self._listener, self._threads, self._budget = listener, threads, budget
+        self._unchecked_words = _CHUNK_WORDS
 
     def advance(self, step: Step) -> None:
         """Take one step. The listener may lag behind, until the threads catch up."""
+        tables, idle = self.tables, step.idle_outcome
         if step.begins_branch:
-            self.tables.append(StateTable(step.first_key(), 1))
-        moves = step.moves(self.tables.pop().states if step.variable == BRANCH else None)
-        source, count = self.tables[-1].keys, self.tables[-1].count
-        idle = step.idle_outcome
+            tables.append(StateTable(step.first_key(), 1))
+        moves = step.moves(tables.pop().states if step.variable == BRANCH else None)
+        source, count = tables[-1].keys, tables[-1].count
         repacked = step.make_room(source, count, moves)
         source = source if repacked is None else repacked
         if idle is None:
-            self.tables[-1] = StateTable(memory.empty((len(source), count + 8), np.uint64), 0)
+            room = count * len(moves) if count * len(moves) < _CHUNK_WORDS else count + 8
+            tables[-1] = StateTable(memory.empty((len(source), room), np.uint64), 0)
         elif repacked is not None:
-            self.tables[-1] = StateTable(source, count)
-        target = self.tables[-1]
+            tables[-1] = StateTable(source, count)
+
+        first_outcome, words = int(idle == 0), count * len(moves) * len(source)
+        if words <= _CHUNK_WORDS:
+            self._count_work(words, 0)
+            children = tables[-1].add(step.expand(source, 0, count, moves)).reshape(-1, count)
+            self._threads.catch_up()
+            self._listener.begin(step)
+            self._listener.flow(Chunk(0, first_outcome, children, tables[-1].count))
+            return
         self._threads.defer(partial(self._listener.begin, step))
-
-        lookups = (_Lookup(step, source, moves, *chunk) for chunk in _chunks(count, len(moves), len(source)))
-        for this_round in self._rounds(lookups, first_size=_ROUND_CHUNKS if idle is not None else 1):
-            self._check_budget(source.nbytes + moves.nbytes)
-            self._threads.share(
-                [partial(lookup.prepare, target) for lookup in this_round] if len(this_round) > 1 else []
+        is_shared = self._threads.workers > 1 and words > _FEWEST_SHARED_WORDS
+        jobs = (
+            partial(
+                self._begin_chunk, step, source, states, moves[some], first_outcome + some.start, is_shared
             )
-            for lookup in this_round:
-                self._threads.defer(partial(self._listener.flow, lookup.finish(target)))
+            for states, some in _chunks(count, len(moves), len(source))
+        )
+        if is_shared:
+            self._threads.pipeline(jobs)
+        else:
+            for job in jobs:
+                job()()
+                self._threads.catch_up()
 
-    def _rounds(self, lookups: Iterable[_Lookup], first_size: int) -> Iterator[list[_Lookup]]:
-        """Looking up in a table that is still nearly empty finds nothing, so such rounds start small."""
-        largest = _ROUND_CHUNKS if self._threads.workers > 1 else 1
-        size = min(first_size, largest)
-        while this_round := list(islice(lookups, size)):
-            yield this_round
-            size = min(2 * size, largest)
+    def _begin_chunk(
+        self, step: Step, source: Words, states: range, moves: Ints, first_outcome: int, looks_up: bool
+    ) -> Job:
+        """Any thread may make the new keys and look them up. The ending then adds only the new ones."""
+        table = self.tables[-1]
+        candidates = step.expand(source, states.start, states.stop, moves)
+        known = table.find(candidates) if looks_up else None
 
-    def _check_budget(self, other_bytes: int) -> None:
-        self._budget.check_time()
-        held = other_bytes + self._listener.nbytes + sum(table.nbytes for table in self.tables)
-        # A table that grows holds its old and its new arrays for a moment.
-        self._budget.check_memory(held + self.tables[-1].nbytes, "the sweep")
+        def end() -> None:
+            self._count_work(candidates.size, source.nbytes)
+            children = table.add(candidates, known).reshape(-1, len(states))
+            chunk = Chunk(states.start, first_outcome, children, table.count)
+            self._threads.defer(partial(self._listener.flow, chunk))
+
+        return end
+
+    def _count_work(self, words: int, other_bytes: int) -> None:
+        """Look at the limits about once for each full chunk."""
+        self._unchecked_words += words + _WORDS_PER_CALL
+        if self._unchecked_words >= _CHUNK_WORDS:
+            self._unchecked_words = 0
+            self._budget.check_time()
+            held = other_bytes + self._listener.nbytes + sum(table.nbytes for table in self.tables)
+            # A table that grows holds its old and its new arrays for a moment.
+            self._budget.check_memory(held + self.tables[-1].nbytes, "the sweep")
 
 
 def _chunks(state_count: int, move_count: int, words: int) -> Iterator[tuple[range, slice]]:

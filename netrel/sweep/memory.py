@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 _HUGE_PAGE = 2**21
-_WORTH_A_HUGE_PAGE = 2**18
+_WORTH_A_HUGE_PAGE = 2**15
+"""In entries."""
 
 
 def empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
@@ -15,9 +16,17 @@ def empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     Faulting in small pages can take a quarter of a sweep. On Linux, NumPy asks for huge ones from 4 MiB on,
     and gets them for the aligned part. The padding is never touched, and so takes no memory.
     """
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    if size < _WORTH_A_HUGE_PAGE:
+    if math.prod(shape) < _WORTH_A_HUGE_PAGE:
         return np.empty(shape, dtype)
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     padded = np.empty(size + 2 * _HUGE_PAGE, np.uint8)
     start = -padded.ctypes.data % _HUGE_PAGE
     return padded[start : start + size].view(dtype).reshape(shape)
+
+
+def zeros(count: int, dtype: DTypeLike) -> np.ndarray:
+    if count < _WORTH_A_HUGE_PAGE:
+        return np.zeros(count, dtype)
+    result = empty((count,), dtype)
+    result.fill(0)
+    return result

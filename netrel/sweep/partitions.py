@@ -17,7 +17,8 @@ import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Ints, Words, slices_of
-from netrel._compiled import bare_kernel, helper, popcount, zero_fields
+from netrel._compiled import helper, popcount, zero_fields
+from netrel._interpreted import InterpretedFirst
 from netrel.sweep.steps import FAILS, IMPOSSIBLE, VERDICT_SHIFT, WORKS
 
 JOIN = 1
@@ -111,27 +112,26 @@ def _repack(keys: Words, old: Layout, new: Layout, result: Words) -> None:
 def expand(keys: Words, start: int, stop: int, moves: Ints, layout: Layout, keeps_failed: bool) -> Words:
     result = np.empty((len(keys), len(moves) * (stop - start)), uint64)
     scratch = np.empty((len(keys) + 4, _GROUP), uint64)
-    _expand(keys, start, stop, moves, *layout[:2], _masks(layout), keeps_failed, scratch, result)
+    _expand(keys, start, stop, moves, layout, _masks(layout), keeps_failed, scratch, result)
     return result
 
 
-@bare_kernel
+@InterpretedFirst
 def _expand(
     keys: Words,
     start: int,
     stop: int,
     moves: Ints,
-    field_bits: int,
-    label_bits: int,
+    layout: Layout,
     masks: Words,
     keeps_failed: bool,
     scratch: Words,
     result: Words,
 ) -> None:
     verdict, old, other, new, group = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4:]
-    ones, bits, per_word = masks[0], uint64(field_bits), VERDICT_SHIFT // field_bits
+    ones, bits, per_word = masks[0], uint64(layout.field_bits), VERDICT_SHIFT // layout.field_bits
     failed = (_ONE << bits) - _ONE
-    mark = failed & (_ONE << uint64(label_bits))
+    mark = failed & (_ONE << uint64(layout.label_bits))
     for first in range(start, stop, _GROUP):
         count = min(_GROUP, stop - first)
         for move in range(len(moves)):

@@ -10,7 +10,8 @@ import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Floats, Ints, Words
-from netrel._compiled import bare_kernel, helper
+from netrel._compiled import helper
+from netrel._interpreted import InterpretedFirst
 from netrel.systems.topology import Topology
 
 _UNTOUCHED, _ON_FRONTIER, _FINISHED = 0, 1, 2
@@ -32,6 +33,33 @@ class Adjacency(NamedTuple):
         return cls(np.searchsorted(pairs, np.arange(count + 1) * count), pairs % count)
 
 
+class _Beam(NamedTuple):
+    """The partial orders, a row for each."""
+
+    status: Ints
+    untouched: Ints
+    """For each node, how many of its neighbours are untouched."""
+    frontiers: Ints
+    """The frontier's length, then its nodes, oldest first."""
+    costs: Floats
+    names: Words
+    rows: Ints
+    """Those in use, the best first."""
+    heirs: Ints
+
+
+class _Choices(NamedTuple):
+    """The ways of making a partial order one node longer."""
+
+    parents: Ints
+    nodes: Ints
+    costs: Floats
+    ranks: Floats
+    names: Words
+    ranked: Ints
+    """The choices that are kept, the best first."""
+
+
 def distances(graph: Adjacency, start: int) -> Ints:
     result = np.full(len(graph.starts) - 1, -1)
     _breadth_first(graph.starts, graph.neighbours, start, result, np.empty_like(result))
@@ -44,19 +72,25 @@ def search(graph: Adjacency, starts: Ints, beam_width: int, states: Floats) -> t
     A link costs `states[w]` while the frontier has w nodes. There are at most `beam_width` starts.
     """
     node_count = len(graph.starts) - 1
-    status = np.zeros((beam_width, node_count), np.int8)
-    untouched_neighbours = np.empty((beam_width, node_count), np.int32)
-    untouched_neighbours[0] = np.diff(graph.starts)
-    frontiers = np.zeros((beam_width, node_count + 1), np.int32)
-    history = np.empty((node_count, beam_width, 2), np.int32)
-    order = np.empty(node_count, np.int64)
+    beam = _Beam(
+        status=np.zeros((beam_width, node_count), np.int8),
+        untouched=np.empty((beam_width, node_count), np.int32),
+        frontiers=np.zeros((beam_width, node_count + 1), np.int32),
+        costs=np.zeros(beam_width),
+        names=np.zeros(beam_width, uint64),
+        rows=np.zeros(beam_width, np.int64),
+        heirs=np.zeros(beam_width, np.int64),
+    )
+    beam.untouched[0] = np.diff(graph.starts)
     room = beam_width * _MOST_CHOICES
-    scratch = np.zeros((5, room), np.int64), np.zeros((3, room)), np.zeros((2, room), uint64)
-    cost = _search(*graph, starts, states, status, untouched_neighbours, frontiers, history, *scratch, order)
+    (parents, nodes, ranked), (costs, ranks) = np.zeros((3, room), np.int64), np.zeros((2, room))
+    options = _Choices(parents, nodes, costs, ranks, np.zeros(room, uint64), ranked)
+    order, history = np.empty(node_count, np.int64), np.empty((node_count, beam_width, 2), np.int32)
+    cost = _search(graph, starts, states, beam, options, order, history)
     return cost, order
 
 
-@bare_kernel
+@InterpretedFirst
 def _breadth_first(starts: Ints, neighbours: Ints, start: int, distance: Ints, queue: Ints) -> None:
     queue[0], distance[start], length = start, 0, 1
     for position in range(len(queue)):
@@ -68,26 +102,21 @@ def _breadth_first(starts: Ints, neighbours: Ints, start: int, distance: Ints, q
                 length += 1
 
 
-@bare_kernel
+@InterpretedFirst
 def _search(
-    starts: Ints,
-    neighbours: Ints,
+    graph: Adjacency,
     first_nodes: Ints,
     states: Floats,
-    status: Ints,
-    untouched: Ints,
-    frontiers: Ints,
-    history: Ints,
-    ints: Ints,
-    floats: Floats,
-    words: Words,
+    beam: _Beam,
+    options: _Choices,
     order: Ints,
+    history: Ints,
 ) -> float:
-    """A row of `frontiers` is its length, then its nodes, oldest first. `history[length, row]` is the row
-    that a partial order came from and the node that it finished."""
+    """`history[length, row]` is the row that a partial order came from and the node that it finished."""
+    starts, neighbours = graph
+    status, untouched, frontiers, row_cost, row_name, rows, heirs = beam
+    parents, nodes, costs, ranks, names, ranked = options
     beam_width, node_count = status.shape
-    parents, nodes, ranked, rows, heirs = ints[0], ints[1], ints[2], ints[3], ints[4, :beam_width]
-    costs, ranks, row_cost, names, row_name = floats[0], floats[1], floats[2], words[0], words[1]
     row_count, spent = 1, 0.0
     for length in range(node_count):
         count = 0

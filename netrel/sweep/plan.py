@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from netrel._arrays import Floats, Ints
-from netrel.sweep.prediction import predicted_states as predicted_states
 from netrel.sweep.prediction import states_along
 from netrel.systems.topology import Topology
 

@@ -24,7 +24,8 @@ import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Bools, Ints, Words
-from netrel._compiled import bare_kernel, helper, zero_fields
+from netrel._compiled import helper, zero_fields
+from netrel._interpreted import InterpretedFirst
 from netrel.sweep.steps import FAILS, VERDICT_SHIFT, WORKS
 
 ARC = 1
@@ -115,24 +116,24 @@ def expand(
     result = np.empty((len(keys), len(moves) * (stop - start)), uint64)
     group = np.empty((masks.shape[1] + 1, layout.parts, _GROUP), uint64)
     scratch = np.empty((4, _GROUP), uint64)
-    _expand(keys, start, stop, moves, layout.slots, layout.field_bits, masks, group, scratch, result)
+    _expand(keys, start, stop, moves, layout, masks, group, scratch, result)
     return result
 
 
-@bare_kernel
+@InterpretedFirst
 def _expand(
     keys: Words,
     start: int,
     stop: int,
     moves: Ints,
-    slots: int,
-    bits: int,
+    layout: Layout,
     masks: Words,
     group: Words,
     scratch: Words,
     result: Words,
 ) -> None:
     """The last row of `group` is for the set at hand."""
+    slots, bits = layout.slots, layout.field_bits
     verdict, per_word, at_hand = scratch[0], VERDICT_SHIFT // bits, group[len(group) - 1]
     slot_rows, field = (slots + per_word - 1) // per_word, (_ONE << uint64(bits)) - _ONE
     for first in range(start, stop, _GROUP):

@@ -8,6 +8,7 @@ each state to another. An encoding defines the operations; operation 0 does noth
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -51,10 +52,7 @@ class Step(ABC):
 
     def moves(self, branch: Words | None) -> Ints:
         """The moves of the outcomes that are not idle, as an array [move, operation, 3]."""
-        idle = self.idle_outcome
-        programs = [program for outcome, program in enumerate(self.outcomes) if outcome != idle]
-        length = max(1, *map(len, programs))
-        return np.array([program + [NOTHING] * (length - len(program)) for program in programs], np.int32)
+        return _as_array(tuple(map(tuple, filter(None, self.outcomes))) or ((NOTHING,),))
 
     def absorb(self, certain: "Step") -> bool:
         """End every outcome with the next step's only one, if the encoding can."""
@@ -71,6 +69,13 @@ class Step(ABC):
     @abstractmethod
     def expand(self, keys: Words, start: int, stop: int, moves: Ints) -> Words:
         """The keys that each move makes of the states from `start` to `stop`, move after move."""
+
+
+@lru_cache(4096)
+def _as_array(programs: tuple[tuple[Operation, ...], ...]) -> Ints:
+    """Steps use few slots, so the same programs come up again and again. Nothing may write to the result."""
+    length = max(map(len, programs))
+    return np.array([program + (NOTHING,) * (length - len(program)) for program in programs], np.int32)
 
 
 def with_fewer_steps(steps: Sequence[Step]) -> list[Step]:

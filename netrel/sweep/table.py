@@ -1,22 +1,26 @@
 """A set of states that numbers each in the order of its arrival.
 
 The keys lie side by side in that order. An open-addressing index holds each state's number plus one, and 0
-where it is empty. Looking up only reads, so threads can share it; adding is left to one thread, which makes
-the numbers, and with them every sum, the same however many threads there are.
+where it is empty. Adding is left to one thread, which makes the numbers, and with them every sum, the same
+however many threads there are. The others look up meanwhile. They trust only the states that were there when
+they began, and what they miss is looked up again when it is added.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Ints, Words
 from netrel._budget import too_large
-from netrel._compiled import bare_kernel, helper, prefetch
+from netrel._compiled import helper, prefetch
+from netrel._interpreted import InterpretedFirst
 from netrel.sweep import memory
 from netrel.sweep.steps import IMPOSSIBLE, VERDICT_SHIFT
 
 NO_STATE = -2
 """The number of a key whose verdict is IMPOSSIBLE."""
-_MISSING = -1
+_NO_INDEX = np.empty(0, np.int32)
 
 _INDEX_LEAD, _KEY_LEAD = 48, 16
 """How many candidates ahead the index, and then the key that it points to, start loading into the cache."""
@@ -26,12 +30,22 @@ _MOST_STATES = 2**29
 _CACHED_STATES = 2**19
 
 
+class Found(NamedTuple):
+    """What `find` knew of some candidates. It has moved the others' keys to the front."""
+
+    numbers: Ints
+    missing: Ints
+    """The positions that the others had."""
+
+
 class StateTable:
     def __init__(self, keys: Words, count: int) -> None:
         """The first `count` of `keys` are distinct states; the rest is room for more."""
         self.keys = keys
         self.count = count
-        self._rebuild_index(keys.shape[1])
+        self._index = _NO_INDEX
+        self._settled = keys, 0, _NO_INDEX
+        """As the last `add` left them, for other threads to read."""
 
     @property
     def states(self) -> Words:
@@ -39,7 +53,7 @@ class StateTable:
 
     @property
     def nbytes(self) -> int:
-        return self.keys.nbytes + self._index.nbytes
+        return self.keys.nbytes + (self._index.nbytes or 4 * _index_size(self.keys.shape[1]))
 
     def only(self, kept: Ints) -> "StateTable":
         """A new table of some of the states, with room to grow."""
@@ -47,38 +61,44 @@ class StateTable:
         keys[:, : len(kept)] = self.states.take(kept, axis=1)
         return StateTable(keys, len(kept))
 
-    def find(self, candidates: Words) -> tuple[Ints, Ints]:
-        """The numbers of the candidates, and the positions of those that have none yet."""
-        numbers, absent = self._numbered(candidates, adds=False)
-        return numbers, np.flatnonzero(numbers == _MISSING) if absent else numbers[:0]
+    def find(self, candidates: Words) -> Found | None:
+        """Look the candidates up, even while another thread adds states. None if there is nothing to find."""
+        keys, count, index = self._settled
+        if not count:
+            return None
+        size = candidates.shape[1]
+        numbers, places = np.empty(size, np.int32), np.empty(size + _INDEX_LEAD, np.uint32)
+        return Found(numbers, places[: _number(keys, count, index, candidates, False, places, numbers)])
 
-    def add(self, candidates: Words) -> Ints:
+    def add(self, candidates: Words, found: Found | None = None) -> Ints:
         """The numbers of the candidates, after adding those that are new."""
-        needed = self.count + candidates.shape[1]
+        size = len(found.missing) if found else candidates.shape[1]
+        self._reserve(self.count + size)
+        numbers, places = np.empty(size, np.int32), np.empty(size + _INDEX_LEAD, np.uint32)
+        self.count += _number(self.keys, self.count, self._index, candidates, True, places, numbers)
+        self._settled = self.keys, self.count, self._index
+        if not found:
+            return numbers
+        found.numbers.put(found.missing, numbers)
+        return found.numbers
+
+    def _reserve(self, needed: int) -> None:
+        if 3 * needed > len(self._index):
+            capacity = needed if len(self._index) else max(needed, self.keys.shape[1])
+            self._index = memory.zeros(_index_size(capacity), np.int32)
+            if self.count:
+                _index_all(self.keys, self.count, self._index)
         if needed > self.keys.shape[1]:
             if needed > _MOST_STATES:
                 raise too_large(f"the sweep needs more than {_MOST_STATES:,} states at once")
             keys = memory.empty((len(self.keys), 2 * needed), uint64)
             keys[:, : self.count] = self.states
             self.keys = keys
-        if 3 * needed > len(self._index):
-            self._rebuild_index(needed)
-        numbers, added = self._numbered(candidates, adds=True)
-        self.count += added
-        return numbers
 
-    def _numbered(self, candidates: Words, adds: bool) -> tuple[Ints, int]:
-        numbers = np.empty(candidates.shape[1], np.int32)
-        homes = np.empty(len(numbers) + _INDEX_LEAD, np.uint32)
-        return numbers, _number(self.keys, self.count, self._index, candidates, adds, homes, numbers)
 
-    def _rebuild_index(self, capacity: int) -> None:
-        # A sparse index has few collisions, but a large one is better small enough for the cache.
-        size = 1 << ((6 if capacity < _CACHED_STATES else 3) * capacity).bit_length()
-        self._index = memory.empty((size,), np.int32)
-        self._index.fill(0)
-        if self.count:
-            _index_all(self.keys, self.count, self._index)
+def _index_size(capacity: int) -> int:
+    """A sparse index has few collisions, but a large one is better small enough for the cache."""
+    return 1 << ((6 if capacity < _CACHED_STATES else 3) * capacity).bit_length()
 
 
 @helper
@@ -98,11 +118,14 @@ def _differ(a: Words, a_state: int, b: Words, b_state: uint64, words: int) -> bo
     return difference != 0
 
 
-@bare_kernel
+@InterpretedFirst
 def _number(
     keys: Words, count: int, index: Ints, candidates: Words, adds: bool, homes: Ints, numbers: Ints
 ) -> int:
-    """Fill in the numbers, and count the keys that were absent. Those of one word get code of their own."""
+    """Fill in the numbers, and count the keys that were absent. Those of one word get code of their own.
+
+    Unless they are added, the absent keys move to the front of `candidates`, and their positions to `homes`.
+    """
     if len(keys) == 1:
         return _number_each(keys, 1, count, index, candidates, adds, homes, numbers)
     return _number_each(keys, len(keys), count, index, candidates, adds, homes, numbers)
@@ -133,24 +156,28 @@ def _number_each(
         else:
             place = uint64(homes[i])
             entry = uint64(index[place])
-            while entry and _differ(candidates, i, keys, entry - _ONE, words):
+            while entry and (entry > uint64(count) or _differ(candidates, i, keys, entry - _ONE, words)):
                 place = (place + _ONE) & uint64(len(index) - 1)
                 entry = uint64(index[place])
             if not entry:
                 if candidates[0, i] >> uint64(VERDICT_SHIFT) == uint64(IMPOSSIBLE):
                     numbers[i] = NO_STATE
                     continue
-                absent += 1
                 if adds:
                     for word in range(words):
                         keys[word, uint64(count)] = candidates[word, i]
                     count += 1
                     index[place], entry = count, uint64(count)
-        numbers[i] = entry - _ONE
+                else:
+                    for word in range(words):
+                        candidates[word, uint64(absent)] = candidates[word, i]
+                    homes[uint64(absent)] = i
+                absent += 1
+        numbers[i] = np.int64(entry) - 1
     return absent
 
 
-@bare_kernel
+@InterpretedFirst
 def _index_all(keys: Words, count: int, index: Ints) -> None:
     for state in range(count):
         prefetch(index, _home(keys, len(keys), uint64(min(state + _INDEX_LEAD, count - 1)), len(index)))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from netrel._arrays import Floats, Ints
-from netrel._compiled import add_product, bare_kernel
+from netrel._compiled import add_product
+from netrel._interpreted import InterpretedFirst
 from netrel.sweep import memory
 from netrel.sweep.engine import Chunk
 from netrel.sweep.steps import BRANCH, CERTAIN, FAILS, GUESS, WORKS, Step
@@ -52,11 +53,11 @@ class Weights:
             self._count = count
 
     def flow(self, chunk: Chunk) -> None:
-        self._reserve(chunk.states_so_far)
-        self._after[self._count : chunk.states_so_far] = 0
-        self._count = chunk.states_so_far
-        before, outcomes = self._before[chunk.first_state :], self._outcomes[chunk.first_outcome :]
-        self._kernel(before, outcomes, chunk.children, self._after)
+        first_state, first_outcome, children, count = chunk
+        self._reserve(count)
+        self._after[self._count : count] = 0
+        self._count = count
+        self._kernel(self._before[first_state:], self._outcomes[first_outcome:], children, self._after)
 
     def totals(self, verdicts: Ints) -> tuple[Floats, Floats]:
         """The weights of the states that work and of those that fail."""
@@ -82,7 +83,7 @@ class CompensatedWeights(Weights):
         self._kernel = _flow_compensated
 
 
-@bare_kernel
+@InterpretedFirst
 def _flow_compensated(sources: Floats, outcomes: Floats, children: Ints, after: Floats) -> None:
     for move in range(len(children)):
         chance, targets = outcomes[move, 0], children[move]
@@ -94,7 +95,7 @@ def _flow_compensated(sources: Floats, outcomes: Floats, children: Ints, after: 
                 )
 
 
-@bare_kernel
+@InterpretedFirst
 def _flow(sources: Floats, outcomes: Floats, children: Ints, after: Floats) -> None:
     columns = after.shape[1]
     for move in range(len(children)):

@@ -1,6 +1,7 @@
 """A network as the engines see it: integers only."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -54,12 +55,12 @@ class Topology:
             raise ValueError("a topology needs a variable, or PERFECT, for each node")
         if not (0 <= self.source < self.node_count and self.is_terminal[self.source]):
             raise ValueError("the source of a topology must be one of its terminals")
-        if self.link_count:
-            ends = np.concatenate([self.tails, self.heads])
-            if ends.min() < 0 or ends.max() >= self.node_count:
-                raise ValueError("the ends of a topology's links must be its nodes")
-        variables = np.sort(self.variables)
-        if len(variables) and (variables[0] < 0 or (variables[1:] == variables[:-1]).any()):
+        # Without a sign, a negative end is too large.
+        if np.count_nonzero(np.concatenate([self.tails, self.heads]).astype(np.uint64) >= self.node_count):
+            raise ValueError("the ends of a topology's links must be its nodes")
+        variables = self.variables
+        variables.sort()
+        if len(variables) and (variables[0] < 0 or np.count_nonzero(variables[1:] == variables[:-1])):
             raise ValueError("every link, failing node and risk of a topology needs a variable of its own")
 
     @property
@@ -70,17 +71,17 @@ class Topology:
     def link_count(self) -> int:
         return len(self.tails)
 
-    @property
+    @cached_property
     def directed(self) -> bool:
-        return bool(self.one_way.any())
+        return bool(np.count_nonzero(self.one_way))
 
     @property
     def has_failing_nodes(self) -> bool:
-        return bool((self.node_variable != PERFECT).any())
+        return bool(np.count_nonzero(self.node_variable != PERFECT))
 
     @property
     def has_loops(self) -> bool:
-        return bool((self.tails == self.heads).any())
+        return bool(np.count_nonzero(self.tails == self.heads))
 
     @property
     def is_plain(self) -> bool:
