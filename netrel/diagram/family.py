@@ -14,17 +14,25 @@ from netrel._arrays import Floats, Ints, Words
 from netrel._budget import Budget
 from netrel._compiled import bare_kernel
 from netrel.diagram.diagram import FALSE, TRUE, Diagram
-from netrel.diagram.store import AND, BRANCHING, DECISION, OR, WITHOUT, Store, instructions, interleaved
+from netrel.diagram.store import (
+    AND,
+    BRANCHING,
+    DECISION,
+    OR,
+    PROGRAM_BYTES_PER_NODE,
+    WITHOUT,
+    Store,
+    instructions,
+    interleaved,
+)
 
-_BYTES_PER_NODE = 160
-"""Of a program with two instructions for each node, while it is put together."""
 _BYTES_PER_TURN, _BYTES_PER_MEMBER = 256, 128
 """Of an entry in the queue of `heaviest_first`, and of a member of a set that its caller keeps."""
 
 
 def minimal_sets(diagram: Diagram, budget: Budget) -> "Family":
     """A node has its low child's sets, and its variable with each set that only its high child has."""
-    budget.check_memory(_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
+    budget.check_memory(PROGRAM_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
     result = 2 * np.arange(len(diagram)) - 1
     result[:2] = FALSE, TRUE
     low, high = result[diagram.low[2:]], result[diagram.high[2:]]
@@ -37,7 +45,7 @@ def minimal_sets(diagram: Diagram, budget: Budget) -> "Family":
 
 def upward_closure(diagram: Diagram, budget: Budget) -> Diagram:
     """The monotone diagram with the same minimal sets: true on those, and on all that hold one."""
-    budget.check_memory(_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
+    budget.check_memory(PROGRAM_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
     result = 2 * np.arange(len(diagram)) - 1
     result[:2] = FALSE, TRUE
     low, high = result[diagram.low[2:]], result[diagram.high[2:]]
@@ -135,7 +143,7 @@ class Family:
         """For each variable, the diagram of "some set that holds it is complete"."""
         nodes = self.nodes
         low, high = nodes.low, nodes.high
-        budget.check_memory(_BYTES_PER_NODE * len(nodes), "joining the minimal sets")
+        budget.check_memory(PROGRAM_BYTES_PER_NODE * len(nodes), "joining the minimal sets")
         for level in np.unique(nodes.level[2:]).tolist():
             store = Store(nodes.order, budget)
             literals = store.variables()

@@ -5,13 +5,14 @@ diagrams of `family`: they are the same nodes, read another way and made by the 
 """
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Bools, Ints
 from netrel._budget import Budget
-from netrel._compiled import bare_kernel, helper
+from netrel._compiled import bare_kernel, helper, prefetch
 from netrel.diagram.diagram import FALSE, TRUE, Diagram, stretches
 
 AND, OR, XOR = 1, 2, 3
@@ -22,12 +23,30 @@ WITHOUT = 5
 BRANCHING = 6
 """The first family, with the sets of the second after adding the level's variable to each."""
 
+PROGRAM_BYTES_PER_NODE = 160
+"""Of a program with two instructions for each node of a diagram, while it is put together."""
+
 _LEVEL, _LOW, _HIGH, _NEXT = 0, 1, 2, 3
+_A, _B, _TOP, _A_HIGH, _B_HIGH, _LOW_RESULT, _FIRST_NEW = range(7)
 _UNKNOWN = -1
+_int: Any = np.int64
 _STEPS_AT_ONCE = 2**20
 _STEPS_PER_MEMO_ROW = 8
 _BYTES_PER_NODE, _BYTES_PER_MEMO_ROW = 16 + 4, 16
-_COUNT, _INSTRUCTION, _DEPTH = 0, 1, 2
+_COUNT, _COUNT_BEFORE, _INSTRUCTION, _DEPTH = range(4)
+
+
+class _Tables(NamedTuple):
+    nodes: Ints
+    chains: Ints
+    """For each hash, the first node of its chain."""
+    memo: Ints
+    """Some recent results, as (operation, a, b, result)."""
+    stack: Ints
+    """A frame is two operands, their top level and high children, the result for their low children once it
+    is known, and the count of nodes when the frame began."""
+    progress: Ints
+    """The count of nodes, the same before the current instruction, its position, and the stack's depth."""
 
 
 class Store:
@@ -35,36 +54,61 @@ class Store:
         self.order = np.array(order, np.int64)
         self._budget = budget
         self._nodes = np.array([[len(order), FALSE, FALSE, 0], [len(order), TRUE, TRUE, 0]], np.int32)
-        self._progress = np.array([2, 0, 0])
-        self._stack = np.empty((len(order) + 2, 4), np.int32)
-        self._memo, self._steps = np.zeros((0, 4), np.int32), 0
+        self._progress = np.array([2, 2, 0, 0])
+        self._stack = np.empty((len(order) + 2, 8), np.int32)
+        self._memo, self._steps_of_memo = np.zeros((0, 4), np.int32), 0
         self._grow(1024 + 4 * len(order))
+        self.steps = 0
+        self.begin([], np.empty((0, 4), np.int64))
 
     @property
     def node_count(self) -> int:
         return int(self._progress[_COUNT])
 
-    def level_of(self, node: int) -> int:
-        return int(self._nodes[node, _LEVEL])
+    @property
+    def nbytes(self) -> int:
+        return self._nodes.nbytes + self._chains.nbytes + self._memo.nbytes + self._program.nbytes
+
+    @property
+    def position(self) -> int:
+        """Of the instruction under way."""
+        return int(self._progress[_INSTRUCTION])
+
+    @property
+    def newest_count(self) -> int:
+        """The nodes that it has made so far, all of which will be in its result."""
+        return self.node_count - int(self._progress[_COUNT_BEFORE])
+
+    @property
+    def is_finished(self) -> bool:
+        return self.position == len(self._program)
 
     def run(self, given: Sequence[int] | Ints, program: Ints) -> Ints:
         """Run instructions (operation, register, register, level), and return all the registers.
 
         The first registers hold the `given` nodes, and each instruction fills the next.
         """
-        registers = np.empty(len(given) + len(program), np.int32)
-        registers[: len(given)] = given
-        self._progress[_INSTRUCTION:] = 0
-        while self._progress[_INSTRUCTION] < len(program):
-            self._budget.check_time()
-            if self.node_count + len(self._stack) >= len(self._nodes):
-                self._grow(2 * len(self._nodes))
-            # Much work may make few nodes. A memo that is too small for it makes the time exponential.
-            if self._steps > _STEPS_PER_MEMO_ROW * len(self._memo):
-                self._renew_memo(2 * len(self._memo))
-            arrays = self._nodes, self._chains, self._memo, self._stack, self._progress
-            self._steps += _run(program, registers, *arrays)
-        return registers
+        self.begin(given, program)
+        while not self.is_finished:
+            self.advance()
+        return self.registers
+
+    def begin(self, given: Sequence[int] | Ints, program: Ints) -> None:
+        """As `run`, but leave the work to `advance`."""
+        self._program, self.registers = program, np.empty(len(given) + len(program), np.int32)
+        self.registers[: len(given)] = given
+        self._progress[_COUNT_BEFORE:] = self.node_count, 0, 0
+
+    def advance(self, most_steps: float = _STEPS_AT_ONCE) -> None:
+        self._budget.check_time()
+        if self.node_count + len(self._stack) >= len(self._nodes):
+            self._grow(2 * len(self._nodes))
+        # Much work may make few nodes. A memo that is too small for it makes the time exponential.
+        if self._steps_of_memo > _STEPS_PER_MEMO_ROW * len(self._memo):
+            self._renew_memo(2 * len(self._memo))
+        tables = _Tables(self._nodes, self._chains, self._memo, self._stack, self._progress)
+        steps = _run(self._program, self.registers, tables, int(min(most_steps, _STEPS_AT_ONCE)))
+        self.steps, self._steps_of_memo = self.steps + steps, self._steps_of_memo + steps
 
     def apply(self, operation: int, a: int, b: int) -> int:
         return int(self.run([a, b], np.array([[operation, 0, 1, 0]]))[-1])
@@ -75,12 +119,8 @@ class Store:
 
     def compose(self, diagram: Diagram, inputs: Sequence[int] | Ints) -> int:
         """A monotone diagram with node `inputs[v]` in place of its variable v."""
-        # Its node n, which is low or (input and high), ends up in register `result[n]`.
-        result = len(inputs) + 2 * np.arange(len(diagram)) - 1
-        result[:2] = len(inputs), len(inputs) + 1
-        both = instructions(AND, diagram.variable[2:], result[diagram.high[2:]])
-        either = instructions(OR, result[diagram.low[2:]], result[2:] - 1)
-        return int(self.run([*inputs, FALSE, TRUE], interleaved(both, either))[result[diagram.root]])
+        program, root = composition(diagram, np.arange(len(inputs)) + TRUE + 1, len(inputs) + TRUE + 1)
+        return int(self.run([FALSE, TRUE, *inputs], program)[root])
 
     def export(self, root: int) -> Diagram:
         nodes, reached = self._nodes[: max(root, TRUE) + 1], np.zeros(max(root, TRUE) + 1, bool)
@@ -104,7 +144,7 @@ class Store:
 
     def _renew_memo(self, rows: int) -> None:
         self._check_room(rows * _BYTES_PER_MEMO_ROW + self._chains.nbytes)
-        self._memo, self._steps = np.zeros((rows, 4), np.int32), 0
+        self._memo, self._steps_of_memo = np.zeros((rows, 4), np.int32), 0
 
     def _check_room(self, size: int) -> None:
         self._budget.check_memory(size + self._nodes.nbytes, "the decision diagram")
@@ -112,6 +152,20 @@ class Store:
 
 def instructions(operation: int, a: Ints | int, b: Ints | int, level: Ints | int = 0) -> Ints:
     return np.stack(np.broadcast_arrays(operation, a, b, level), axis=1, dtype=np.int64)
+
+
+def composition(diagram: Diagram, inputs: Sequence[int] | Ints, first: int) -> tuple[Ints, int]:
+    """Instructions that put the register `inputs[v]` in place of a monotone diagram's variable v.
+
+    They fill the registers from `first` on, and the second result is that of the root. Registers 0 and 1 must
+    hold FALSE and TRUE.
+    """
+    # Node n, which is low or (input and high), ends up in register `result[n]`.
+    result = first + 2 * np.arange(len(diagram)) - 3
+    result[:2] = FALSE, TRUE
+    both = instructions(AND, np.array(inputs, np.int64)[diagram.variable[2:]], result[diagram.high[2:]])
+    either = instructions(OR, result[diagram.low[2:]], result[2:] - 1)
+    return interleaved(both, either), int(result[diagram.root])
 
 
 def interleaved(first: Ints, second: Ints) -> Ints:
@@ -137,76 +191,104 @@ def _shortcut(operation: int, a: int, b: int) -> int:
 
 
 @helper
-def _child(nodes: Ints, node: int, level: int, side: int, of_family: bool) -> int:
-    if nodes[node, _LEVEL] == level:
-        return nodes[node, side]
-    return FALSE if of_family and side == _HIGH else node
+def _children(nodes: Ints, node: int, level: int, of_family: bool) -> tuple[int, int]:
+    if nodes[uint64(node), _LEVEL] == level:
+        return _int(nodes[uint64(node), _LOW]), _int(nodes[uint64(node), _HIGH])
+    return node, FALSE if of_family else node
 
 
 @helper
-def _node(nodes: Ints, chains: Ints, progress: Ints, level: int, low: int, high: int, of_family: bool) -> int:
+def _node(tables: _Tables, level: int, low: int, high: int, of_family: bool, may_exist: bool) -> int:
     if high == (FALSE if of_family else low):
         return low
-    chain = _hash(level, low, high, len(chains))
-    node = np.int64(chains[chain])
+    nodes, chain = tables.nodes, _hash(level, low, high, len(tables.chains))
+    node = uint64(tables.chains[chain] if may_exist else 0)
     while node:
         if nodes[node, _LOW] == low and nodes[node, _HIGH] == high and nodes[node, _LEVEL] == level:
-            return int(node)
-        node = nodes[node, _NEXT]
-    node = progress[_COUNT]
+            return _int(node)
+        node = uint64(nodes[node, _NEXT])
+    node = uint64(tables.progress[_COUNT])
     nodes[node, _LEVEL], nodes[node, _LOW], nodes[node, _HIGH] = level, low, high
-    nodes[node, _NEXT], chains[chain], progress[_COUNT] = chains[chain], node, node + 1
-    return int(node)
+    nodes[node, _NEXT], tables.chains[chain] = tables.chains[chain], node
+    tables.progress[_COUNT] += 1
+    return _int(node)
+
+
+@helper
+def _descend(tables: _Tables, depth: uint64, operation: int, a: int, b: int) -> tuple[int, int]:
+    """Fill a frame for two operands, and return their low children.
+
+    What the high children will need is fetched meanwhile, since waiting for memory takes most of the time.
+    """
+    nodes, stack, of_family = tables.nodes, tables.stack, operation >= WITHOUT
+    level = min(nodes[uint64(a), _LEVEL], nodes[uint64(b), _LEVEL])
+    a_low, a_high = _children(nodes, a, level, of_family)
+    b_low, b_high = _children(nodes, b, level, of_family)
+    stack[depth, _A], stack[depth, _B], stack[depth, _TOP] = a, b, level
+    stack[depth, _A_HIGH], stack[depth, _B_HIGH] = a_high, b_high
+    stack[depth, _LOW_RESULT], stack[depth, _FIRST_NEW] = _UNKNOWN, tables.progress[_COUNT]
+    prefetch(nodes, 4 * a_high)
+    prefetch(nodes, 4 * b_high)
+    prefetch(
+        tables.memo, 4 * _int(_hash(operation, min(a_high, b_high), max(a_high, b_high), len(tables.memo)))
+    )
+    return a_low, b_low
+
+
+@helper
+def _ascend(tables: _Tables, depth: uint64, operation: int, high: int) -> int:
+    """The result of a frame, given that for the high children."""
+    stack, memo = tables.stack, tables.memo
+    a, b, low = stack[depth, _A], stack[depth, _B], _int(stack[depth, _LOW_RESULT])
+    # What was made since the frame began lies on lower levels, so it has no parent on this one yet.
+    may_exist = max(low, high) < stack[depth, _FIRST_NEW]
+    result = _node(tables, _int(stack[depth, _TOP]), low, high, operation >= WITHOUT, may_exist)
+    row = _hash(operation, a, b, len(memo))
+    memo[row, 0], memo[row, 1], memo[row, 2], memo[row, 3] = operation, a, b, result
+    return result
 
 
 @bare_kernel
-def _run(
-    program: Ints, registers: Ints, nodes: Ints, chains: Ints, memo: Ints, stack: Ints, progress: Ints
-) -> int:
+def _run(program: Ints, registers: Ints, tables: _Tables, most_steps: int) -> int:
     """Work for a while, leave in `progress` and `stack` where to go on, and return the steps taken.
 
-    A frame of the stack is two operands, their top level, and the result for their low children once known.
-    `memo` remembers some recent results, as (operation, a, b, result).
+    A step looks at one pair of operands.
     """
+    nodes, _, memo, stack, progress = tables
     first_result = len(registers) - len(program)
     counter, depth = progress[_INSTRUCTION], progress[_DEPTH]
     steps = 0
-    while steps < _STEPS_AT_ONCE and counter < len(program) and progress[_COUNT] + len(stack) < len(nodes):
-        steps += 1
+    while steps < most_steps and counter < len(program) and progress[_COUNT] + len(stack) < len(nodes):
         operation = program[counter, 0]
-        of_family = operation >= WITHOUT
         if depth == 0:
-            a, b = np.int64(registers[program[counter, 1]]), np.int64(registers[program[counter, 2]])
+            a, b = _int(registers[program[counter, 1]]), _int(registers[program[counter, 2]])
         else:
-            level, side = stack[depth - 1, 2], _LOW if stack[depth - 1, 3] == _UNKNOWN else _HIGH
-            a = np.int64(_child(nodes, stack[depth - 1, 0], level, side, of_family))
-            b = np.int64(_child(nodes, stack[depth - 1, 1], level, side, of_family))
+            a, b = _int(stack[uint64(depth - 1), _A_HIGH]), _int(stack[uint64(depth - 1), _B_HIGH])
 
+        result = _UNKNOWN
         if operation in (DECISION, BRANCHING):
-            result = _node(nodes, chains, progress, program[counter, 3], a, b, of_family)
-        else:
-            a, b = (a, b) if of_family or a <= b else (b, a)
+            result = _node(tables, program[counter, 3], a, b, operation == BRANCHING, True)
+            steps += 1
+        while result == _UNKNOWN:
+            steps += 1
+            a, b = (a, b) if operation == WITHOUT else (min(a, b), max(a, b))
             result = _shortcut(operation, a, b)
-        if result == _UNKNOWN:
-            row = _hash(operation, a, b, len(memo))
-            if memo[row, 0] != operation or memo[row, 1] != a or memo[row, 2] != b:
-                stack[depth, 0], stack[depth, 1], stack[depth, 3] = a, b, _UNKNOWN
-                stack[depth, 2] = min(nodes[a, _LEVEL], nodes[b, _LEVEL])
-                depth += 1
-                continue
-            result = memo[row, 3]
+            if result == _UNKNOWN:
+                row = _hash(operation, a, b, len(memo))
+                if memo[row, 0] == operation and memo[row, 1] == a and memo[row, 2] == b:
+                    result = _int(memo[row, 3])
+                else:
+                    a, b = _descend(tables, uint64(depth), operation, a, b)
+                    depth += 1
 
-        while depth and stack[depth - 1, 3] != _UNKNOWN:
+        while depth and stack[uint64(depth - 1), _LOW_RESULT] != _UNKNOWN:
             depth -= 1
-            a, b, level, low = stack[depth, 0], stack[depth, 1], stack[depth, 2], stack[depth, 3]
-            result = _node(nodes, chains, progress, np.int64(level), np.int64(low), result, of_family)
-            row = _hash(operation, a, b, len(memo))
-            memo[row, 0], memo[row, 1], memo[row, 2], memo[row, 3] = operation, a, b, result
+            result = _ascend(tables, uint64(depth), operation, result)
         if depth:
-            stack[depth - 1, 3] = result
+            stack[uint64(depth - 1), _LOW_RESULT] = result
         else:
             registers[first_result + counter] = result
-            counter += 1
+            counter, progress[_COUNT_BEFORE] = counter + 1, progress[_COUNT]
     progress[_INSTRUCTION], progress[_DEPTH] = counter, depth
     return steps
 

@@ -63,11 +63,9 @@ class Expressions:
         return quantity
 
     def attributes(self, probability: Term, name: str, owner: Definition) -> dict[str, Any]:
-        """Those of a component that fails with this probability."""
-        attributes: dict[str, Any] = {
-            "p": float(probability.mean.complement),
-            "q": float(probability.mean.value),
-        }
+        """Those of a component with this probability. It needs p only where that is the smaller."""
+        q, p = map(float, probability.mean)
+        attributes: dict[str, Any] = {"q": q} if q <= p else {"p": p, "q": q}
         if probability.step is not None:
             event = located(owner.scope.file, owner.element.line, repr(name))
             attributes[ATTRIBUTE] = RandomProbability(event, self.recipe, probability.step)

@@ -152,7 +152,7 @@ def _attributes_of(event: Definition, expressions: Expressions) -> dict[str, Any
         attributes = expressions.attributes(probability.term, event.name, event)
         match probability.source:
             case "exponential", [rate, _]:
-                attributes["failure_rate"] = rate
+                attributes |= {"p": float(probability.term.mean.complement), "failure_rate": rate}
             case "Weibull", [scale, shape, shift, _]:
                 from scipy.stats import weibull_min
 
