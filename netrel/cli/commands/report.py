@@ -10,12 +10,12 @@ from netrel.cli.disasters import GivenDisasters, disaster_facts
 from netrel.cli.fault_trees import TreeOptions, TreeStudy, load_system_study
 from netrel.cli.options import Deferred, Demand, From, Method, Seed, number_or_column, text_option
 from netrel.cli.output import as_facts, deliver
-from netrel.cli.study import Study, load_supply_study
+from netrel.cli.study import Study, load_report_study
 from netrel.cli.uncertainty import GivenUncertainty
 
 
 def _load_study(
-    graph: Annotated[Deferred, From(load_supply_study, deferred=True)],
+    graph: Annotated[Deferred, From(load_report_study, deferred=True)],
     tree: Annotated[TreeOptions, From(TreeOptions)],
 ) -> Study | TreeStudy:
     """A fault tree, or a network with the sources that its file marks."""

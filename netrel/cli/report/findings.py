@@ -92,7 +92,7 @@ class Findings:
         system, times = self.study.system, self.study.repairs
         if not times or self.parts or self.wishes.disasters or not system._formula.monotone:
             return None
-        if self.has_sources and self._is_large:
+        if self.has_sources and (self._is_large or self.wishes.switching_time is not None):
             return None
         return self._exact_or_within(
             "the number of outages",
@@ -174,7 +174,8 @@ class Findings:
     def spread(self) -> Spread | None:
         study = replace(self.study, limits=self._limits)
         return self._within_limits(
-            "the uncertainty", lambda: self.wishes.doubt.spread(study, self.wishes.seed)
+            "the uncertainty",
+            lambda: self.wishes.doubt.spread(study, self.wishes.seed, None, self.wishes.disasters),
         )
 
     @cached_property

@@ -25,7 +25,8 @@ def percent(share: float) -> str:
 def duration(hours: float) -> str:
     units = (("days", 24, 72), ("hours", 1, 1), ("minutes", 1 / 60, 1 / 60), ("seconds", 1 / 3600, 0))
     name, size = next(((name, size) for name, size, least in units if hours >= least), ("hours", 1))
-    return f"{number(hours / size)} {name}"
+    count = number(hours / size)
+    return f"{count} {name[:-1] if count == '1' else name}"
 
 
 def bracket(lower: float, upper: float) -> str:

@@ -95,6 +95,16 @@ def test_risks_and_disasters(command):
     assert 'data-marks="2 3">duct<' in html
 
 
+@pytest.mark.parametrize(
+    ("options", "q"), [(["--flow", "2", "--capacity", "1"], 0.271), (["--limit", "1"], 0.1)]
+)
+def test_a_flow_or_a_distance_is_not_answered_as_a_connection(command, options, q):
+    html = page(command, RING, "-q", "0.1", "--source", "A", "-t", "B", *options)
+    assert f"<b>{q}</b> probability of failing" in html
+    assert "A – B" in download(html, "likeliest-cuts")
+    assert "cut off" not in html
+
+
 def test_uncertainty(command):
     html = section(page(command, "from,to,q\nA,B,0.001\n", "--error-factor", "3"), "uncertainty")
     low, high = map(float, re.search(r"<b>(\S+) to (\S+)</b> in 90%", html).groups())

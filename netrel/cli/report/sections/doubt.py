@@ -24,7 +24,6 @@ def uncertainty(found: Findings, _marks: Marks) -> Section | None:
         Figure(f"{number(low)} to {number(high)}", "in 90% of the draws"),
     ]
     explanation = f"The probability of failing, over {spread.how}."
-    explanation += " Disasters are not counted here." * bool(found.wishes.disasters)
     return Section(
         "Uncertainty", explanation, figures, picture=_histogram(result.values, [low, median, high])
     )

@@ -37,8 +37,14 @@ def answer(found: Findings, _marks: Marks) -> Section:
 def _rule(found: Findings) -> str:
     if not isinstance(found.study, Study):
         return f"The system fails when the top event, {found.study.system.top}, occurs."
+    if found.study.rule:
+        return f"The network works while {found.study.rule}."
     if found.has_sources:
-        return "The network works while a source reaches every terminal, and fails if even one is cut off."
+        rule = "The network works while a source reaches every terminal, and fails if even one is cut off."
+        is_switched = found.wishes.switching_time is not None
+        return (
+            rule + " The time that switching takes counts in the outage indices, and not here." * is_switched
+        )
     return "The network works while its terminals are all connected."
 
 
