@@ -53,6 +53,7 @@ READERS = {
         keywords=(*_TABLE, "delimiter"),
     ),
     "xlsx": Reader(link_files.read_workbook, ("xlsm",), lambda _: True, "workbook", (*_TABLE, "sheet")),
+    "json-adjlist": Reader(adjacency.read_json_adjacency, (), adjacency.is_json_adjacency, "json"),
     "json-table": Reader(
         link_files.read_json_table, ("jsonl", "ndjson"), records.is_json_table, "json", _TABLE
     ),

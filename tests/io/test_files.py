@@ -76,6 +76,7 @@ def test_a_code_page_is_guessed_aloud_or_named(tmp_path, encoding, names):
         ("a.csv", " \n", {}, "empty"),
         ("a.csv.gz", gzip.compress(TABLE.encode(), mtime=0)[:-9], {}, "gzip file is damaged"),
         ("a.xls", b"\xd0\xcf\x11\xe0", {}, "save it as xlsx"),
+        ("a.json", '{"_class": "pandapowerNet"}', {}, "from_pandapower"),
         ("a.shp", "a -- b", {}, "format="),
     ],
 )

@@ -70,11 +70,18 @@ WRITERS = {
     "weighted_edgelist": writer("txt", nx.write_weighted_edgelist, lacks="phrases"),
     "adjlist": writer("txt", nx.write_adjlist, lacks="phrases weights"),
     "multiline_adjlist": writer("txt", nx.write_multiline_adjlist, lacks="phrases"),
+    "dict_of_lists": writer("json", as_json(nx.to_dict_of_lists), lacks="parallels tuples weights"),
+    "dict_of_dicts": writer(
+        "json",
+        as_json(lambda graph: {u: {v: dict(graph[u][v]) for v in graph[u]} for u in graph}),
+        lacks="tuples",
+    ),
     "to_csv": writer("csv", as_table("to_csv"), needs="pandas"),
     "to_csv, German": writer("csv", as_table("to_csv", index=False, sep=";", decimal=","), needs="pandas"),
     "to_csv, tabs": writer("tsv", as_table("to_csv", sep="\t", encoding="utf-16"), needs="pandas"),
     "to_excel": writer("xlsx", as_table("to_excel"), needs="pandas openpyxl"),
     "to_string": writer("txt", as_table("to_string", index=False), lacks="phrases", needs="pandas"),
+    "printed": writer("txt", as_table("to_string"), lacks="phrases tuples", needs="pandas"),
     "to_markdown": writer(
         "md",
         lambda graph, path: nx.to_pandas_edgelist(graph).astype(str).to_markdown(path, disable_numparse=True),
@@ -87,6 +94,12 @@ WRITERS = {
         f"to_json, {orient}": writer("json", as_table("to_json", orient=orient), needs="pandas")
         for orient in ("columns", "records", "index", "split", "table", "values")
     },
+    "matrix to_json": writer(
+        "json",
+        lambda graph, path: nx.to_pandas_adjacency(graph).to_json(path, orient="split"),
+        lacks="parallels tuples",
+        needs="pandas",
+    ),
     "matrix to_csv": writer("csv", as_matrix("to_csv"), lacks="parallels tuples", needs="pandas"),
     "matrix to_excel": writer(
         "xlsx", as_matrix("to_excel"), lacks="parallels tuples", needs="pandas openpyxl"

@@ -21,6 +21,11 @@ def is_node_link(document: Document) -> bool:
 def read_node_link(document: Document) -> Listing:
     path, graph = document.path, _unwrapped(document.json)
     link_keys = [key for key in _LINK_KEYS if isinstance(graph, dict) and key in graph]
+    if isinstance(graph, dict) and graph.get("_class") == "pandapowerNet":
+        problem = (
+            "this is a pandapower network; read it with netrel.from_pandapower(pandapower.from_json(path))"
+        )
+        raise file_error(path, None, problem)
     if len(link_keys) != 1:
         raise file_error(path, None, "node-link JSON is an object with 'nodes' and either 'links' or 'edges'")
     if isinstance(graph.get("nodes"), dict) and all(

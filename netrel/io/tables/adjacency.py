@@ -9,7 +9,7 @@ from typing import Any
 from netrel.errors import warn
 from netrel.io.document import Document, Keywords
 from netrel.io.files import file_error, located, option
-from netrel.io.json_tree import is_json
+from netrel.io.json_tree import as_text, attributes_of, is_json
 from netrel.io.listing import Listing
 from netrel.io.tables.cell_numbers import column_values
 from netrel.io.tables.delimited import split_rows
@@ -31,6 +31,8 @@ def is_adjacency_list(document: Document) -> bool:
 
 def read_adjacency_list(document: Document) -> Listing:
     """Each row is a node and its neighbours. A link that is listed from both of its ends is one link."""
+    if not document.is_workbook and is_json(document.text):
+        return read_json_adjacency(document)
     table = _rows(document, is_list=True)
     has_header = document.keywords.header
     if has_header is None:
@@ -56,6 +58,37 @@ def read_adjacency_list(document: Document) -> Listing:
         problem = f"{first[:60]!r} was read as a node without links"
         problem += f"; if it is a title, pass {option('header', True)}"
         warn(located(table.path, table.lines[0], problem))
+    if not document.keywords.directed:
+        _merge_answered_links(listing, is_confirmed=document.keywords.directed is False)
+    return listing
+
+
+def is_json_adjacency(document: Document) -> bool:
+    """Whether each key is a node, with its neighbours as a list or as the keys of their links."""
+    root = document.json
+    if not isinstance(root, dict) or not any(root.values()):
+        return False
+    for row in root.values():
+        has_attributes = isinstance(row, dict) and all(isinstance(link, dict) for link in row.values())
+        if not (has_attributes or isinstance(row, list)) or not all(
+            as_text(document.path, n) in root for n in row
+        ):
+            return False
+    return True
+
+
+def read_json_adjacency(document: Document) -> Listing:
+    """networkx's `to_dict_of_lists`, or its `to_dict_of_dicts`."""
+    path = document.path
+    if not is_json_adjacency(document) or "" in document.json:
+        raise file_error(path, None, "an adjacency list in JSON gives each node a list of the other nodes")
+    listing = Listing(path, nodes={name: {} for name in document.json})
+    for tail, row in document.json.items():
+        for head in row:
+            link = row[head] if isinstance(row, dict) else {}
+            is_keyed = link and all(isinstance(entry, dict) for entry in link.values())  # A multigraph's.
+            for attributes in link.values() if is_keyed else [link]:
+                listing.add_link(tail, as_text(path, head), attributes_of(path, attributes), False, None)
     if not document.keywords.directed:
         _merge_answered_links(listing, is_confirmed=document.keywords.directed is False)
     return listing

@@ -7,6 +7,7 @@ import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 from netrel.errors import warn
@@ -73,7 +74,18 @@ def split_rows(
     else:
         rows, numbers = _delimited_rows(path, lines, delimiter)
     numbers = [number for number, row in zip(numbers, rows, strict=True) if any(row)]
-    return Table(path, list(filter(any, rows)), numbers, delimiter, dictionaries)
+    rows = list(filter(any, rows))
+    if delimiter == _SPACE and _lacks_title_of_index(rows) and is_header(rows[0]):
+        rows[0].insert(0, "")
+    return Table(path, rows, numbers, delimiter, dictionaries)
+
+
+def _lacks_title_of_index(rows: list[list[str]]) -> bool:
+    """Whether the rows under the first are numbered in a column of their own, as pandas prints a table."""
+    body = islice(rows, 1, None)
+    return len(rows) > 2 and all(
+        len(row) == len(rows[0]) + 1 and row[0] == str(n) for n, row in enumerate(body)
+    )
 
 
 def _quote_tuples(lines: list[str], delimiter: str | None) -> str | None:

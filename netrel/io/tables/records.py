@@ -27,8 +27,15 @@ def json_table(document: Document) -> Table:
     """Any `orient` of pandas' `to_json`. JSON has no lines to speak of, so the rows are numbered instead."""
     path, root = document.path, document.json
     if isinstance(root, dict) and isinstance(root.get("data"), list):
-        titles, root = root.get("columns"), root["data"]
+        titles, index, root = root.get("columns"), root.get("index"), root["data"]
+        if isinstance(titles, list) and titles == index and all(isinstance(row, list) for row in root):
+            titles, root = ["", *titles], [[name, *row] for name, row in zip(titles, root, strict=False)]
         root = [titles, *root] if isinstance(titles, list) else root
+    elif _is_matrix(root):
+        if any(root[head][tail] != entry for tail, row in root.items() for head, entry in row.items()):
+            problem = "the matrix is not symmetric, and this JSON does not say which keys are its rows"
+            raise file_error(path, None, f"{problem}; save it with orient='split'")
+        root = [["", *root], *([name, *map(row.get, root)] for name, row in root.items())]
     elif isinstance(root, dict) and root and _holds_objects(root):
         first = next(iter(root.values()))
         is_by_row = all(map(str.isdecimal, root)) or bool(end_columns(list(first)))
@@ -62,6 +69,14 @@ def xml_table(document: Document) -> Table:
 
 def _holds_objects(root: dict[str, Any]) -> bool:
     return all(isinstance(value, dict) for value in root.values())
+
+
+def _is_matrix(root: Any) -> bool:
+    return (
+        isinstance(root, dict)
+        and len(root) > 1
+        and all(isinstance(row, dict) and row.keys() == root.keys() for row in root.values())
+    )
 
 
 def _by_row(columns: dict[str, dict[Any, Any]]) -> list[dict[str, Any]]:

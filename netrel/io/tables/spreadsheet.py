@@ -54,6 +54,8 @@ def read_sheets(document: Document, is_header: Callable[[list[str]], object] = e
 def _check_archive(path: FilePath, data: bytes) -> None:
     """Hold the limits before openpyxl, which has none, sees the file."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "[Content_Types].xml" not in archive.namelist():
+            raise file_error(path, None, "the file is a zip archive, not a workbook; unpack it, or use gzip")
         if sum(member.file_size for member in archive.infolist()) > files.MAX_BYTES:
             raise too_large(path, unpacked=True)
         for member in archive.infolist():

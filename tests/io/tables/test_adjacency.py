@@ -48,6 +48,13 @@ def test_matrices_with_names(tmp_path, text):
     assert ways(read(tmp_path, "a.csv", text, format="matrix")) == STAR
 
 
+def test_a_matrix_by_keys_in_json_must_be_symmetric(tmp_path):
+    text = '{"a": {"a": 0, "b": 1}, "b": {"a": 1, "b": 0}}'
+    assert ways(read(tmp_path, "a.json", text)) == ["a-b"]
+    with pytest.raises(InputError, match="which keys are its rows"):
+        read(tmp_path, "a.json", text.replace('"a": 1', '"a": 0'))
+
+
 def test_a_matrix_without_names(tmp_path):
     assert links(read(tmp_path, "a.json", "[[0, 0.5], [0.5, 0]]", format="matrix")) == [
         ("0", "1", {"weight": 0.5})
