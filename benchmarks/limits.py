@@ -50,7 +50,7 @@ def one_way(large: bool) -> netrel.Network:
 
 
 def complete(large: bool) -> netrel.Network:
-    return netrel.Network(nx.complete_graph(26 if large else 5))
+    return netrel.Network(nx.complete_graph(21 if large else 5))
 
 
 def measured_grid(large: bool) -> nx.Graph:
@@ -288,6 +288,9 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background starts without it.
     chosen = {name: case for name, case in CASES.items() if any(word in name for word in options.words)}
     if chosen:
+        # A small network is solved whole, and would leave the kernels for regions uncompiled.
+        netrel.outages(netrel.Network(grid(30), source=0), 1e6, 1)
+        netrel.supply(netrel.Network(grid(30), source=0), q=1e-6)
         print_table(
             ["Analysis", f"Seconds past a time limit of {options.after:g} s", "Seconds past Ctrl-C"],
             (
