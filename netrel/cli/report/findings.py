@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import netrel
@@ -82,9 +82,13 @@ class Findings:
 
     @cached_property
     def answer(self) -> "netrel.Assessment":
-        method, seed = self.wishes.method, self.wishes.seed
-        limits = self._limits_to_try if self._is_large and method == "auto" else self.study.limits
-        return netrel.assess(self.study.system, **self._numbers, method=method, rng=seed, **limits)
+        method, limits = self.wishes.method, self.study.limits
+        ask = partial(netrel.assess, self.study.system, **self._numbers, method=method, rng=self.wishes.seed)
+        if not self._is_large or method != "auto" or limits["time_limit"]:
+            return ask(**limits)
+        with suppress(TooLargeError):  # Even sampling can be too slow, such as while it is compiled.
+            return ask(**self._limits_to_try)
+        return ask(**self._limits)
 
     @cached_property
     def steady(self) -> "Within[netrel.Availability] | None":
