@@ -3,12 +3,14 @@
 import math
 import numbers
 import os
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import TypedDict, TypeVar
+from typing import Any, TypedDict, TypeVar
 
 from netrel.errors import InputError, TooLargeError
 
@@ -106,6 +108,27 @@ class Budget:
         layout = None if total is None else "{l_bar}{bar}| {elapsed}<{remaining}"
         with tqdm(total=total, desc=description, leave=False, bar_format=layout) as bar:
             yield lambda amount: bar.update(amount if total is None else min(amount, total - bar.n))
+
+
+@contextmanager
+def ctrl_c_deferred() -> Iterator[None]:
+    """Hold a Ctrl-C back until the block ends. Every call of a kernel that returns arrays needs this.
+
+    Numba runs Python code to hand an array or a named tuple back. A KeyboardInterrupt raised in there leaves
+    a hole in the result, and the interpreter crashes on it.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    held: list[tuple[Any, ...]] = []
+    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if held:
+            handler(*held[0])
 
 
 def too_large(reason: str) -> TooLargeError:
