@@ -21,7 +21,9 @@ def rows(scratch: str) -> Iterator[list[Any]]:
         "Duration",
     ]
     page = ["-o", Path(scratch, "report.html")]
+    backbone = Path(__file__).parents[1] / "data" / "backbone.graphml"
     cases = {
+        "reliability, as in the README": ["reliability", backbone, "-t", "Lisbon", "-t", "Oslo"],
         "reliability, Cogentco": ["reliability", *cogentco],
         "report, Cogentco": ["report", *cogentco, *page],
         "report, RTS-GMLC": ["report", *rts, *page],

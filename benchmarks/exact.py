@@ -2,6 +2,9 @@
 
 netrel gets the graph shuffled, and its time includes making the network, the reductions and the search for an
 order. Graphillion gets the best of several orders for free. Each tool runs in a process of its own.
+
+Name some sections to run only those. With NETREL_BASELINE set to a checkout of another commit, that one is
+timed too.
 """
 
 import time
@@ -16,9 +19,10 @@ from benchmarks.measure import (
     best_time,
     grid,
     has_shared,
+    in_baseline,
     isolated,
     peak_megabytes,
-    print_table,
+    print_sections,
     shuffled,
 )
 
@@ -28,6 +32,12 @@ CASES = {
     "grid 10, corners": (grid(10), [0, 99], 10),
     "complete 13, all nodes": (nx.complete_graph(13), None, None),
     "complete 12, two nodes": (nx.complete_graph(12), [0, 11], None),
+}
+OTHER_SHAPES = {
+    "grid 9 x 20, all nodes": (grid(9, 20), None, 9),
+    "grid 8 x 16, corners": (grid(8, 16), [0, 127], 8),
+    "14 nodes and 75 of their 91 links, all nodes": (nx.gnm_random_graph(14, 75, seed=0), None, None),
+    "13 nodes and 65 of their 78 links, two nodes": (nx.gnm_random_graph(13, 65, seed=0), [0, 12], None),
 }
 ROUNDS = 3
 """The tools take turns, so that a busy spell of the machine hits them alike."""
@@ -51,7 +61,8 @@ def run(
             )
         return peers.repyability_reliability(graph, terminals, Q, failing_nodes)
 
-    solve(grid(4) if tool == "netrel" else list(grid(4).edges), [0, 15])
+    for warm_up in (grid(9), nx.complete_graph(12)) if tool == "netrel" else [list(grid(4).edges)]:
+        solve(warm_up, [0, 11])
     warm = peak_megabytes()
     try:
         seconds, r = best_time(lambda: solve(graph, terminals), repeats=20, patience=1.0)
@@ -60,8 +71,8 @@ def run(
     return seconds, r, peak_megabytes() - warm, peak_megabytes()
 
 
-def headline_rows() -> Iterator[list[Any]]:
-    for name, (graph, terminals, side) in CASES.items():
+def rows_for(cases: dict[str, Any]) -> Iterator[list[Any]]:
+    for name, (graph, terminals, side) in cases.items():
         orders = peers.link_orders(list(graph.edges), side)
         tried = {
             label: isolated(run, "graphillion", links, terminals, seconds=12)
@@ -72,6 +83,7 @@ def headline_rows() -> Iterator[list[Any]]:
         for seed in range(ROUNDS):
             ours.append(isolated(run, "netrel", shuffled(graph, seed), terminals))
             theirs += [isolated(run, "graphillion", orders[order], terminals)] if seed else []
+        baseline = in_baseline(run, "netrel", shuffled(graph), terminals)
         own, graphillion = min(ours), min(theirs)
         repyability = (
             isolated(run, "repyability", orders[order], terminals) if terminals else "two nodes only"
@@ -81,7 +93,7 @@ def headline_rows() -> Iterator[list[Any]]:
         faster = min(solved)
         yield [
             name, own[0], graphillion[0], order, _seconds(repyability), faster[0] / own[0],
-            f"{own[2]:.0f} ({own[3]:.0f})", f"{faster[2]:.0f} ({faster[3]:.0f})",
+            f"{own[2]:.0f} ({own[3]:.0f})", f"{faster[2]:.0f} ({faster[3]:.0f})", _seconds(baseline),
         ]  # fmt: skip
 
 
@@ -99,12 +111,20 @@ def failing_node_rows() -> Iterator[list[Any]]:
         ]
 
 
-def zoo_row() -> list[Any]:
+def all_terminal(graphs: list[nx.Graph]) -> tuple[float, list[float]]:
     import netrel
 
+    return best_time(lambda: [netrel.reliability(netrel.Network(g), q=1e-3, workers=1) for g in graphs], 10)
+
+
+def zoo_rows() -> Iterator[list[Any]]:
+    import netrel
+
+    if not has_shared():
+        return
     graphs = [netrel.read_graph(path) for path in sorted((SHARED / "networks/zoo/graphml").iterdir())]
     mixed = list(map(shuffled, graphs))
-    own, values = best_time(lambda: [netrel.reliability(netrel.Network(g), q=1e-3, workers=1) for g in mixed])
+    (own, values), baseline = all_terminal(mixed), in_baseline(all_terminal, mixed)
     theirs = 0.0
     for graph, value in zip(graphs, values, strict=True):
         if nx.is_connected(graph):  # Graphillion knows no node without a link, so it gets the rest for free.
@@ -114,7 +134,7 @@ def zoo_row() -> list[Any]:
                 assert abs(peers.graphillion_reliability(links, list(graph), p) - value) < 1e-9
                 times.append(time.perf_counter() - start)
             theirs += min(times)
-    return [f"{len(graphs)} networks, all nodes", own, theirs, theirs / own]
+    yield [f"{len(graphs)} networks, all nodes", own, theirs, theirs / own, _seconds(baseline)]
 
 
 def _seconds(result: Any) -> Any:
@@ -123,7 +143,10 @@ def _seconds(result: Any) -> Any:
 
 if __name__ == "__main__":
     titles = ["Case", "netrel (s)", "Graphillion (s)", "Its best order", "RePyability (s)", "Times faster"]
-    print_table([*titles, "netrel: MB added (in all)", "Faster peer: MB added (in all)"], headline_rows())
-    print_table(["With failing nodes", "netrel (s)", "RePyability (s)", "Times faster"], failing_node_rows())
-    if has_shared():
-        print_table(["Topology Zoo", "netrel (s)", "Graphillion (s)", "Times faster"], [zoo_row()])
+    titles += ["netrel: MB added (in all)", "Faster peer: MB added (in all)", "Baseline (s)"]
+    print_sections(
+        squares=(titles, lambda: rows_for(CASES)),
+        shapes=(titles, lambda: rows_for(OTHER_SHAPES)),
+        nodes=(["With failing nodes", "netrel (s)", "RePyability (s)", "Times faster"], failing_node_rows),
+        zoo=(["Topology Zoo", "netrel (s)", "Graphillion (s)", "Times faster", "Baseline (s)"], zoo_rows),
+    )

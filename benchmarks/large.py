@@ -13,10 +13,11 @@ from benchmarks.measure import (
     best_time,
     grid,
     has_shared,
+    in_baseline,
     isolated,
     one_way_grid,
     peak_megabytes,
-    print_table,
+    print_sections,
     reference,
     shuffled,
 )
@@ -27,7 +28,7 @@ def published(name: str) -> nx.Graph:
 
 
 def exact(graph: nx.Graph, q: Any, options: dict[str, Any]) -> tuple[float, Any, float]:
-    for warm_up in (grid(12), one_way_grid(4)):
+    for warm_up in (grid(12), one_way_grid(10), nx.complete_graph(12)):
         netrel.reliability(netrel.Network(warm_up, source=0), 0.9)
 
     def solve() -> Any:
@@ -96,17 +97,25 @@ def chain_rows() -> Iterator[list[Any]]:
         yield [name, short, long, long / short]
 
 
-def thread_row() -> list[Any]:
+def thread_times() -> list[float]:
     graph, times = shuffled(grid(13)), {1: float("inf"), 2: float("inf")}
     for workers in [1, 2] * 8:
         seconds, _ = best_time(lambda: netrel.reliability(netrel.Network(graph), q=0.1, workers=workers), 1)
         times[workers] = min(times[workers], seconds)
-    return ["grid 13, all nodes", times[1], times[2], times[1] / times[2]]
+    return [times[1], times[2], times[1] / times[2]]
+
+
+def thread_rows() -> Iterator[list[Any]]:
+    yield ["grid 13, all nodes", *thread_times()]
+    if not isinstance(baseline := in_baseline(thread_times), str):
+        yield ["the same in the baseline", *baseline]
 
 
 if __name__ == "__main__":
-    print_table(["Threads", "One (s)", "Two (s)", "Times faster"], [thread_row()])
-    print_table(["All nodes", "netrel (s)", "Peak MB", "Error of Q", "Graphillion (s)"], all_terminal_rows())
-    print_table(["Case", "netrel (s)", "Peak MB", "Q"], other_rows())
-    print_table(["Chain", "10,000 links (s)", "100,000 links (s)", "Growth"], chain_rows())
-    print_table(["Bounds", "q", "Tolerance", "Seconds", "Q", "Stopped by"], bounds_rows())
+    print_sections(
+        threads=(["Threads", "One (s)", "Two (s)", "Times faster"], thread_rows),
+        peer=(["All nodes", "netrel (s)", "Peak MB", "Error of Q", "Graphillion (s)"], all_terminal_rows),
+        others=(["Case", "netrel (s)", "Peak MB", "Q"], other_rows),
+        chains=(["Chain", "10,000 links (s)", "100,000 links (s)", "Growth"], chain_rows),
+        bounds=(["Bounds", "q", "Tolerance", "Seconds", "Q", "Stopped by"], bounds_rows),
+    )

@@ -1,9 +1,11 @@
 """What the benchmarks share: timing, the test networks and the printed table."""
 
 import multiprocessing
+import os
 import random
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -33,9 +35,9 @@ def has_shared() -> bool:
     return SHARED.is_dir()
 
 
-def grid(side: int) -> nx.Graph:
-    """A square grid, its nodes numbered row by row."""
-    return nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side), ordering="sorted")
+def grid(side: int, rows: int | None = None) -> nx.Graph:
+    """A grid, square unless the rows are given, its nodes numbered row by row."""
+    return nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows or side, side), ordering="sorted")
 
 
 def one_way_grid(side: int) -> nx.DiGraph:
@@ -61,6 +63,28 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     for row in rows:
         cells = (f"{float(f'{cell:.3g}'):,g}" if isinstance(cell, float) else str(cell) for cell in row)
         print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_sections(**sections: tuple[Sequence[str], Callable[[], Iterable[Sequence[Any]]]]) -> None:
+    """Print the tables that the command line names, or all of them. Each is a header and its rows."""
+    if unknown := set(sys.argv[1:]) - sections.keys():
+        sys.exit(f"There is no section {min(unknown)}; choose among {', '.join(sections)}.")
+    for name in sys.argv[1:] or sections:
+        header, rows = sections[name]
+        print_table(header, rows())
+
+
+def in_baseline(work: Callable[..., T], *arguments: Any, seconds: float = 120) -> T | str:
+    """As `isolated`, but with the netrel of the checkout that NETREL_BASELINE names."""
+    if not (checkout := os.environ.get("NETREL_BASELINE")):
+        return "no baseline"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "netrel").symlink_to(Path(checkout, "netrel").resolve())
+        sys.path.insert(0, folder)  # A new process starts with this one's path.
+        try:
+            return isolated(work, *arguments, seconds=seconds)
+        finally:
+            sys.path.remove(folder)
 
 
 def isolated(work: Callable[..., T], *arguments: Any, seconds: float = 120) -> T | str:

@@ -45,7 +45,8 @@ def link_orders(links: Sequence[Link], side: int | None = None) -> dict[str, lis
     ours: list[Link] = []
     for part in nx.connected_components(graph):
         network = netrel.Network(graph.subgraph(part))
-        found: Any = [network.components[link] for link in path_for(network._topology, Budget()).items]
+        topology: Any = network._formula.network
+        found: Any = [network.components[link] for link in path_for(topology, Budget()).items]
         ours += [link if link in known else link[::-1] for link in found]
     orders = {"netrel's": ours, "netrel's, reversed": ours[::-1]}
     if side:
@@ -55,4 +56,6 @@ def link_orders(links: Sequence[Link], side: int | None = None) -> dict[str, lis
 
         orders["diagonals"] = sorted(links, key=places)
         orders["diagonals, by later end"] = sorted(links, key=lambda link: places(link)[::-1])
+        if max(map(max, links)) >= side * side:
+            orders["rows"] = sorted(links, key=sorted)
     return orders

@@ -82,6 +82,7 @@ from .systems.threshold import KOutOfN as KOutOfN
 from .systems.threshold import Threshold as Threshold
 
 __version__: str
+from .analysis.flow import flow_distribution as flow_distribution
 from .analysis.outages.outages import Outages as Outages
 from .analysis.outages.outages import outages as outages
 from .analysis.supply.supply import Supply as Supply
@@ -101,6 +102,5 @@ from .io.writing import write_graph as write_graph
 from .systems.inputs.laws import on_demand as on_demand
 from .systems.options import NewLink as NewLink
 from .systems.options import Upgrade as Upgrade
-from .analysis.flow import flow_distribution as flow_distribution
 from .systems.routed_networks import DistanceNetwork as DistanceNetwork
 from .systems.routed_networks import FlowNetwork as FlowNetwork
