@@ -12,7 +12,7 @@ from netrel.sweep.plan import Plan, links_in_order, path_plan
 from netrel.systems.topology import Topology
 
 MOST_PATH_EFFORT = 2e8
-_SEARCH_SHARE = 0.02
+SEARCH_SHARE = 0.02
 """Of the best path's work, for finding a better path."""
 _WIDEST_BEAM = 256
 _MOST_BEAM_NODES = 2e7
@@ -26,7 +26,7 @@ def best_node_order(
     best_cost, best_order, spent = np.inf, np.arange(topology.node_count), 0.0
     for starts, beam_width in _attempts(graph):
         effort = 3000 + topology.node_count * beam_width * (30 + beam_width / 2 + topology.node_count / 100)
-        if spent and spent + effort > min(_SEARCH_SHARE * best_cost, most_effort):
+        if spent and spent + effort > min(SEARCH_SHARE * best_cost, most_effort):
             break
         budget.check_time()
         cost, order = search(graph, starts, beam_width, states)

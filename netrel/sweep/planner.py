@@ -6,13 +6,20 @@ and the same last digits.
 
 from dataclasses import replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
-from netrel.sweep.orders import MOST_PATH_EFFORT, best_node_order, orders_for_failing_nodes, with_early_exits
+from netrel.sweep.orders import (
+    MOST_PATH_EFFORT,
+    SEARCH_SHARE,
+    best_node_order,
+    orders_for_failing_nodes,
+    with_early_exits,
+)
 from netrel.sweep.plan import Plan, links_in_order, path_plan
 from netrel.sweep.prediction import arc_share, is_dense, is_planar, predicted_states
 from netrel.sweep.reach_planner import DIRECTED_WORK, best_directed_path
@@ -20,6 +27,7 @@ from netrel.sweep.threads import Threads
 from netrel.sweep.tree_search import Tree, annealed, elimination_tree, path_tree
 from netrel.systems.topology import PERFECT, Topology
 
+_FIRST_PATH_EFFORT = 4e6
 _MOST_ARCS = 0.25
 """With a greater share of one-way links, the width of the frontier no longer tells the states."""
 _WORTH_A_PLANARITY_TEST = 6e7
@@ -32,18 +40,19 @@ _WORTH_A_FIXED_ORDER = 150
 _TREE_SHARE = 0.006
 """Of the work, for the search, while no tree has paid: on a lattice none will."""
 _CROSSING_TREE_SHARE = 0.25
-_PAYING_TREE_SHARE = 0.5
+_PAYING_TREE_SHARE = 0.3
 _LEAST_TREE_WORK = 8e6
-_MOST_TREE_EFFORT = 5e8
+_MOST_TREE_EFFORT = 3e8
 _MOST_TREE_BITS = 1e9
 _ROTATION_EFFORT = 4
-_ELIMINATION_EFFORT = 3000
+_ELIMINATION_EFFORT = 4000
 _FEWEST_ROTATIONS, _MOST_ROTATIONS = 200, 3000
 """For each link, in one round of the search."""
 _CLEAR_GAIN = 2
 """On a planar network, a tree must promise this much less work than the path, whose prediction errs less."""
-_HOPELESS = (np.inf, 1e22, 1e19, 1e17, 1e15, 1e14, 1e13, 1e12)
-"""Work from which further rounds will not come down to any that can be done, after 0, 1, 2... rounds."""
+_FRESH_HEAT, _HEATS = 0.7, (0.6, 0.3)
+_HOPELESS = (1e18, 1e14, 1e12, 1e11)
+"""Work from which further rounds will not come down to any that can be done, after 1, 2, 3... rounds."""
 
 
 def best_plan(topology: Topology, budget: Budget, uses: float = 1.0) -> Plan:
@@ -51,7 +60,7 @@ def best_plan(topology: Topology, budget: Budget, uses: float = 1.0) -> Plan:
     if arc_share(topology) > _MOST_ARCS:
         return best_directed_path(topology, budget)
     topology, links = _in_fixed_order(topology)
-    plan, crossing = _best_path(topology, budget, MOST_PATH_EFFORT / 4, uses)
+    plan, crossing = _first_path(topology, budget, uses)
     uses *= DIRECTED_WORK if topology.directed else 1
     if is_worth_a_tree(plan, uses) and topology.link_count * topology.node_count < _MOST_TREE_BITS:
         plan = _tree_or_path(topology, plan, crossing, budget, uses)
@@ -63,7 +72,10 @@ def best_path(topology: Topology, budget: Budget) -> Plan:
     if arc_share(topology) > _MOST_ARCS:
         return best_directed_path(topology, budget)
     topology, links = _in_fixed_order(topology)
-    return _for_the_caller(_best_path(topology, budget, MOST_PATH_EFFORT, 1.0)[0], topology, links)
+    path, crossing = _first_path(topology, budget, 1.0)
+    effort = min(SEARCH_SHARE * path.total_work, MOST_PATH_EFFORT)
+    path = _better_path(topology, path, predicted_states(topology, crossing), budget, effort)
+    return _for_the_caller(path, topology, links)
 
 
 def rough_work(topology: Topology, budget: Budget, most_effort: float) -> float:
@@ -78,21 +90,24 @@ def is_worth_a_tree(plan: Plan, uses: float) -> bool:
     return plan.is_path and uses * plan.total_work > max(_LEAST_TREE_WORK, 3e3 * len(plan.items))
 
 
-def _best_path(topology: Topology, budget: Budget, most_effort: float, uses: float) -> tuple[Plan, bool]:
-    """And whether links were taken to cross. Where little depends on that, it is not looked into."""
+def _first_path(topology: Topology, budget: Budget, uses: float) -> tuple[Plan, bool]:
+    """A path that is quickly found, and whether links cross. Where little depends on that, they do not."""
     crossing = is_dense(topology)
-    path = _path_with(topology, predicted_states(topology, crossing), budget, most_effort)
+    path = _path_with(topology, predicted_states(topology, crossing), budget, _FIRST_PATH_EFFORT)
     if crossing or uses * path.total_work < _WORTH_A_PLANARITY_TEST / 100:
         return path, crossing
-    states = predicted_states(topology, crossing=True)
-    if_crossing = path_plan(topology, path.items, states)
+    if_crossing = path_plan(topology, path.items, predicted_states(topology, crossing=True))
     matters = uses * if_crossing.total_work > _WORTH_A_PLANARITY_TEST or is_worth_a_tree(path, uses)
     if not matters or topology.link_count > _MOST_TESTED_LINKS or is_planar(topology):
         return path, False
-    again = (
-        if_crossing if path.total_work > _HOPELESS[-1] else _path_with(topology, states, budget, most_effort)
-    )
-    return min(if_crossing, again, key=lambda plan: plan.total_work), True
+    return if_crossing, True
+
+
+def _better_path(topology: Topology, path: Plan, states: Floats, budget: Budget, effort: float) -> Plan:
+    """Search again, unless so little is at stake that the first search did as much."""
+    if effort < _FIRST_PATH_EFFORT:
+        return path
+    return min(path, _path_with(topology, states, budget, effort), key=lambda plan: plan.total_work)
 
 
 def _path_with(topology: Topology, states: Floats, budget: Budget, most_effort: float) -> Plan:
@@ -109,27 +124,38 @@ def _path_with(topology: Topology, states: Floats, budget: Budget, most_effort: 
 
 
 def _tree_or_path(topology: Topology, path: Plan, crossing: bool, budget: Budget, uses: float) -> Plan:
-    """Each round anneals a fresh tree, since a first shape is hard to leave, and the best one so far."""
-    states = predicted_states(topology, crossing)
+    """Each round anneals a fresh tree, since a first shape is hard to leave, and the best one so far.
+
+    Only the first round shows how much is at stake, and so how long to search for a better path. That path is
+    the fresh tree of the second round.
+    """
+    states, seeds = predicted_states(topology, crossing), np.random.default_rng(0)
     first_share = _CROSSING_TREE_SHARE if crossing and not is_dense(topology) else _TREE_SHARE
-    best, seeds = path_tree(topology, path.items, states), np.random.default_rng(0)
-    to_beat = path.total_work if crossing else min(best.work() / _CLEAR_GAIN, path.total_work)
-    rotations, rounds, spent = _FEWEST_ROTATIONS, 0, 0.0
+    gain = 1 if crossing else _CLEAR_GAIN
+    best, fresh = path_tree(topology, path.items, states), None
+    rotations, spent = _FEWEST_ROTATIONS, 0.0
     with Threads(budget.workers) as threads:
-        while best.work() < _HOPELESS[min(rounds, len(_HOPELESS) - 1)]:
-            share = _PAYING_TREE_SHARE if best.work() < to_beat else first_share
-            if spent > min(share * uses * min(best.work(), path.total_work), _MOST_TREE_EFFORT):
-                break
-            fresh = elimination_tree(topology, states, seeds, budget) or best
-            rivals = [(fresh, 1.5), (best, 0.5 + rounds % 2)]
+        for rounds in count(1):
+            rivals = [fresh or elimination_tree(topology, states, seeds, budget) or best, best]
+            heats = [_FRESH_HEAT, _HEATS[rounds % len(_HEATS)]]
             jobs = [
                 partial(annealed, tree, states, rotations * topology.link_count, heat, rng, budget)
-                for (tree, heat), rng in zip(rivals, seeds.spawn(2), strict=True)
+                for tree, heat, rng in zip(rivals, heats, seeds.spawn(2), strict=True)
             ]
-            best = min(best, *threads.results(jobs), key=Tree.work)
+            best, fresh = min(best, *threads.results(jobs), key=Tree.work), None
             spent += (2 * _ROTATION_EFFORT * rotations + _ELIMINATION_EFFORT) * topology.link_count
-            rotations, rounds = min(rotations + rotations // 2, _MOST_ROTATIONS), rounds + 1
-    return best.as_plan() if best.work() < to_beat else path
+            rotations = min(rotations + rotations // 2, _MOST_ROTATIONS)
+            if best.work() > _HOPELESS[min(rounds, len(_HOPELESS)) - 1]:
+                break
+            at_stake = uses * min(best.work(), path.total_work)
+            if rounds == 1:
+                effort = min(SEARCH_SHARE * at_stake, MOST_PATH_EFFORT / 4)
+                if (better := _better_path(topology, path, states, budget, effort)) is not path:
+                    path, fresh = better, path_tree(topology, better.items, states)
+            share = _PAYING_TREE_SHARE if gain * best.work() < path.total_work else first_share
+            if spent > min(share * at_stake, _MOST_TREE_EFFORT):
+                break
+    return best.as_plan() if gain * best.work() < path.total_work else path
 
 
 def _in_fixed_order(topology: Topology) -> tuple[Topology, Ints]:
