@@ -1,7 +1,5 @@
 """The questions beyond one value. Every run starts from a new system, so no kept work is reused."""
 
-import shutil
-import subprocess
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 import netrel
 from benchmarks import peers
 from benchmarks.large import published
-from benchmarks.measure import SHARED, best_time, has_shared, print_table
+from benchmarks.measure import best_time, has_shared, print_table
 
 
 def seconds(work: Callable[[], Any]) -> float:
@@ -53,22 +51,6 @@ def scenario_row(graph: Any) -> list[Any]:
     return ["1,000 scenarios on Cogentco", own, "Graphillion", theirs, theirs / own]
 
 
-def fault_tree_row() -> list[Any]:
-    paths = [
-        path
-        for path in sorted((SHARED / "fault-trees").glob("*.xml"))
-        if path.stem not in ("das9701", "nus9601")
-    ]
-    own = seconds(lambda: [netrel.unreliability(netrel.read_fault_tree(path)) for path in paths])
-    if not shutil.which("scram"):
-        return [f"{len(paths)} fault trees", own, "SCRAM is not installed", "", ""]
-    scram = ["scram", "--bdd", "--probability", "true", "-l", "1"]
-    theirs, _ = best_time(
-        lambda: [subprocess.run([*scram, path], capture_output=True, check=True) for path in paths]
-    )
-    return [f"{len(paths)} fault trees, read and solved", own, "SCRAM", theirs, theirs / own]
-
-
 def other_rows(graph: Any) -> Iterator[list[Any]]:
     rng = np.random.default_rng(0)
     laws = {link: netrel.weibull(rng.uniform(1, 3), rng.uniform(50, 200)) for link in graph.edges}
@@ -94,7 +76,5 @@ def other_rows(graph: Any) -> Iterator[list[Any]]:
 if __name__ == "__main__" and has_shared():
     cogentco = published("zoo/graphml/Cogentco.graphml")
     print_table(["All nodes", "One value (s)", "All Birnbaum importances (s)", "Ratio"], importance_rows())
-    print_table(
-        ["Case", "netrel (s)", "Peer", "Peer (s)", "Times faster"], [scenario_row(cogentco), fault_tree_row()]
-    )
+    print_table(["Case", "netrel (s)", "Peer", "Peer (s)", "Times faster"], [scenario_row(cogentco)])
     print_table(["Case", "Seconds"], other_rows(cogentco))
