@@ -11,7 +11,7 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget, Limits
-from netrel.diagram.family import Family, costs_of, minimal_sets, upward_closure
+from netrel.diagram.family import Family, costs_of, minimal_sets
 from netrel.diagram.network import Blocks
 from netrel.errors import InputError
 from netrel.exact.engines import cut_family, diagram_of, path_family
@@ -238,7 +238,7 @@ def _cuts(system: System, budget: Budget) -> Family:
         return cut_family(system, budget)
     return system._cached(
         "cuts with negations",
-        lambda: minimal_sets(upward_closure(diagram_of(system, budget).dual(), budget), budget),
+        lambda: minimal_sets(diagram_of(system, budget).dual(), budget, monotone=False),
     )
 
 

@@ -1,4 +1,4 @@
-"""The minimal sets on which a monotone diagram is true, held without listing them."""
+"""The minimal sets on which a diagram is true, held without listing them."""
 
 import heapq
 import math
@@ -17,7 +17,7 @@ from netrel.diagram.diagram import FALSE, TRUE, Diagram
 from netrel.diagram.store import (
     AND,
     BRANCHING,
-    DECISION,
+    HOLDING_NONE,
     OR,
     PROGRAM_BYTES_PER_NODE,
     WITHOUT,
@@ -30,30 +30,21 @@ _BYTES_PER_TURN, _BYTES_PER_MEMBER = 256, 128
 """Of an entry in the queue of `heaviest_first`, and of a member of a set that its caller keeps."""
 
 
-def minimal_sets(diagram: Diagram, budget: Budget) -> "Family":
-    """A node has its low child's sets, and its variable with each set that only its high child has."""
+def minimal_sets(diagram: Diagram, budget: Budget, *, monotone: bool = True) -> "Family":
+    """A node has its low child's sets, and its variable with each of its high child's that holds none.
+
+    In a monotone diagram, a set of the high child can hold one of the low child's only by being equal to it.
+    """
     budget.check_memory(PROGRAM_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
     result = 2 * np.arange(len(diagram)) - 1
     result[:2] = FALSE, TRUE
     low, high = result[diagram.low[2:]], result[diagram.high[2:]]
     program = interleaved(
-        instructions(WITHOUT, high, low), instructions(BRANCHING, low, result[2:] - 1, diagram.level[2:])
+        instructions(WITHOUT if monotone else HOLDING_NONE, high, low),
+        instructions(BRANCHING, low, result[2:] - 1, diagram.level[2:]),
     )
     store = Store(diagram.order, budget)
     return Family(store.export(int(store.run([FALSE, TRUE], program)[result[diagram.root]])))
-
-
-def upward_closure(diagram: Diagram, budget: Budget) -> Diagram:
-    """The monotone diagram with the same minimal sets: true on those, and on all that hold one."""
-    budget.check_memory(PROGRAM_BYTES_PER_NODE * len(diagram), "finding the minimal sets")
-    result = 2 * np.arange(len(diagram)) - 1
-    result[:2] = FALSE, TRUE
-    low, high = result[diagram.low[2:]], result[diagram.high[2:]]
-    program = interleaved(
-        instructions(OR, low, high), instructions(DECISION, low, result[2:] - 1, diagram.level[2:])
-    )
-    store = Store(diagram.order, budget)
-    return store.export(int(store.run([FALSE, TRUE], program)[result[diagram.root]]))
 
 
 def costs_of(weights: Floats) -> Floats:

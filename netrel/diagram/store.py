@@ -1,7 +1,7 @@
 """Boolean operations on diagrams, in a store that holds each node once.
 
 A row of `nodes` is (level, low, high, next in its hash chain). The store also holds the zero-suppressed
-diagrams of `family`: they are the same nodes, read another way and made by the last two operations.
+diagrams of `family`: they are the same nodes, read another way and made by the last three operations.
 """
 
 from collections.abc import Sequence
@@ -22,12 +22,14 @@ WITHOUT = 5
 """The sets of one family that are not in the other."""
 BRANCHING = 6
 """The first family, with the sets of the second after adding the level's variable to each."""
+HOLDING_NONE = 7
+"""The sets of one family that hold no set of the other, in which none holds another."""
 
 PROGRAM_BYTES_PER_NODE = 160
 """Of a program with two instructions for each node of a diagram, while it is put together."""
 
 _LEVEL, _LOW, _HIGH, _NEXT = 0, 1, 2, 3
-_A, _B, _TOP, _A_HIGH, _B_HIGH, _LOW_RESULT, _FIRST_NEW = range(7)
+_A, _B, _TOP, _A_HIGH, _B_HIGH, _B_NEXT, _LOW_RESULT, _FIRST_NEW = range(8)
 _UNKNOWN = -1
 _int: Any = np.int64
 _STEPS_AT_ONCE = 2**20
@@ -44,7 +46,8 @@ class _Tables(NamedTuple):
     """Some recent results, as (operation, a, b, result)."""
     stack: Ints
     """A frame is two operands, their top level and high children, the result for their low children once it
-    is known, and the count of nodes when the frame began."""
+    is known, and the count of nodes when the frame began. For HOLDING_NONE, the high children's result must
+    then meet the second operand's low child as well, which waits in `_B_NEXT`."""
     progress: Ints
     """The count of nodes, the same before the current instruction, its position, and the stack's depth."""
 
@@ -187,6 +190,8 @@ def _shortcut(operation: int, a: int, b: int) -> int:
         return a if a in (TRUE, b) else b if a == FALSE else _UNKNOWN
     if operation == XOR:
         return FALSE if a == b else b if a == FALSE else _UNKNOWN
+    if operation == HOLDING_NONE and TRUE in (a, b):
+        return FALSE if b == TRUE else TRUE
     return FALSE if a in (FALSE, b) else a if b == FALSE else _UNKNOWN
 
 
@@ -226,6 +231,7 @@ def _descend(tables: _Tables, depth: uint64, operation: int, a: int, b: int) -> 
     b_low, b_high = _children(nodes, b, level, of_family)
     stack[depth, _A], stack[depth, _B], stack[depth, _TOP] = a, b, level
     stack[depth, _A_HIGH], stack[depth, _B_HIGH] = a_high, b_high
+    stack[depth, _B_NEXT] = b_low if operation == HOLDING_NONE else FALSE
     stack[depth, _LOW_RESULT], stack[depth, _FIRST_NEW] = _UNKNOWN, tables.progress[_COUNT]
     prefetch(nodes, 4 * a_high)
     prefetch(nodes, 4 * b_high)
@@ -233,6 +239,19 @@ def _descend(tables: _Tables, depth: uint64, operation: int, a: int, b: int) -> 
         tables.memo, 4 * _int(_hash(operation, min(a_high, b_high), max(a_high, b_high), len(tables.memo)))
     )
     return a_low, b_low
+
+
+@helper
+def _is_kept(stack: Ints, depth: uint64, result: int) -> bool:
+    """Hand a result to a frame that has more to do, and say whether it had."""
+    if stack[depth, _LOW_RESULT] == _UNKNOWN:
+        stack[depth, _LOW_RESULT] = result
+        return True
+    if stack[depth, _B_NEXT] != FALSE:
+        stack[depth, _A_HIGH], stack[depth, _B_HIGH] = result, stack[depth, _B_NEXT]
+        stack[depth, _B_NEXT] = FALSE
+        return True
+    return False
 
 
 @helper
@@ -271,7 +290,7 @@ def _run(program: Ints, registers: Ints, tables: _Tables, most_steps: int) -> in
             steps += 1
         while result == _UNKNOWN:
             steps += 1
-            a, b = (a, b) if operation == WITHOUT else (min(a, b), max(a, b))
+            a, b = (a, b) if operation >= WITHOUT else (min(a, b), max(a, b))
             result = _shortcut(operation, a, b)
             if result == _UNKNOWN:
                 row = _hash(operation, a, b, len(memo))
@@ -281,12 +300,10 @@ def _run(program: Ints, registers: Ints, tables: _Tables, most_steps: int) -> in
                     a, b = _descend(tables, uint64(depth), operation, a, b)
                     depth += 1
 
-        while depth and stack[uint64(depth - 1), _LOW_RESULT] != _UNKNOWN:
+        while depth and not _is_kept(stack, uint64(depth - 1), result):
             depth -= 1
             result = _ascend(tables, uint64(depth), operation, result)
-        if depth:
-            stack[uint64(depth - 1), _LOW_RESULT] = result
-        else:
+        if depth == 0:
             registers[first_result + counter] = result
             counter, progress[_COUNT_BEFORE] = counter + 1, progress[_COUNT]
     progress[_INSTRUCTION], progress[_DEPTH] = counter, depth

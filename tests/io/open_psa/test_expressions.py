@@ -104,7 +104,7 @@ def test_a_periodic_test_against_matrix_exponentials(tree_of, repair_rate):
 
 def test_a_weibull_event_is_a_lifetime(tree_of):
     tree = tree_of(xml("Weibull", X, 2, 0, TIME), parameter("x", 2, "years"))
-    assert netrel.mttf(tree, tree.lifetimes) == pytest.approx(2 * 8760 * math.gamma(1.5))
+    assert netrel.mttf(tree) == netrel.mttf(tree, tree.lifetimes) == pytest.approx(2 * 8760 * math.gamma(1.5))
 
 
 def test_a_long_chain_of_parameters(tree_of):

@@ -111,3 +111,16 @@ def test_published_trees(shared):
             assert f"{netrel.unreliability(tree):.5e}" == row["top_event_probability"], row["file"]
             if row["minimal_cut_sets"]:
                 assert netrel.count_minimal_cut_sets(tree) == int(row["minimal_cut_sets"]), row["file"]
+
+
+def test_a_published_tree_with_negations_has_the_cuts_that_scram_finds(shared):
+    assert (
+        netrel.count_minimal_cut_sets(netrel.read_fault_tree(shared / "fault-trees" / "das9601.xml")) == 4259
+    )
+
+
+def test_a_probability_on_demand_beside_lifetimes(read):
+    wear = '<exponential><float value="0.01"/><float value="1"/></exponential>'
+    tree = read(f'<or>{A}<event name="e"/></or>', f'<define-basic-event name="e">{wear}</define-basic-event>')
+    laws = tree.lifetimes | {"a": netrel.on_demand(0.1)}
+    assert netrel.survival(tree, laws, 100) == pytest.approx(0.9 / math.e)
