@@ -12,6 +12,7 @@ collect_ignore = [
     for name in ("pandapower", "wntr")
     if not importlib.util.find_spec(name)
 ]
+collect_ignore.append("tests/released")  # tests/test_package.py runs these scripts, beside their data.
 
 _PRINTING = np.get_printoptions()
 
