@@ -1,9 +1,9 @@
 """Runs the steps of a sweep, merging equal states, and tells a listener where each state went."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from netrel.sweep.steps import BRANCH, Step, verdicts
 from netrel.sweep.table import StateTable
 from netrel.sweep.threads import Job, Threads
 
+T = TypeVar("T")
+
+_MOST_KEPT_BYTES = 2**27
 _CHUNK_WORDS = 2**15  # The new keys of a chunk stay in the processor's cache.
 _FEWEST_SHARED_WORDS = 3 * _CHUNK_WORDS  # In a smaller step, waking other threads costs more than it saves.
 _WORDS_PER_CALL = 2**11  # What a chunk costs however small it is.
@@ -105,13 +108,28 @@ def sweep(steps: Sequence[Step], listener: Listener, budget: Budget) -> Ints:
         return verdicts(engine.tables[-1].states)
 
 
+class _Task(NamedTuple):
+    """What the chunks of a step have in common."""
+
+    step: Step
+    source: Words
+    is_shared: bool
+    kept: list[Ints] | None
+    """Where to keep their children, if the move will come again."""
+
+
 class Engine:
-    """`tables` holds the states of each branch that is under way, the current one last."""
+    """`tables` holds the states of each branch that is under way, the current one last.
+
+    A step with an idle outcome only adds to its table. So if its move has been made before, as on every row
+    of a lattice, the states that were there then have the same children, and need no hashing.
+    """
 
     def __init__(self, listener: Listener, threads: Threads, budget: Budget) -> None:
         self.tables: list[StateTable] = []
         self._listener, self._threads, self._budget = listener, threads, budget
         self._unchecked_words = _CHUNK_WORDS
+        self._most_kept_bytes = min(_MOST_KEPT_BYTES, budget.memory_limit / 16)
 
     def advance(self, step: Step) -> None:
         """Take one step. The listener may lag behind, until the threads catch up."""
@@ -128,44 +146,57 @@ class Engine:
         elif repacked is not None:
             tables[-1] = StateTable(source, count)
 
-        first_outcome, words = int(idle == 0), count * len(moves) * len(source)
-        if words <= _CHUNK_WORDS:
-            self._count_work(words, 0)
-            children = tables[-1].add(step.expand(source, 0, count, moves)).reshape(-1, count)
-            self._threads.catch_up()
-            self._listener.begin(step)
-            self._listener.flow(Chunk(0, first_outcome, children, tables[-1].count))
-            return
-        self._threads.defer(partial(self._listener.begin, step))
+        table, first_outcome = tables[-1], int(idle == 0)
+        known = table.transitions.pop(step.move_name, []) if step.move_name else []
+        start = sum(children.shape[1] for children in known) if known else 0
+        words = (count - start) * len(moves) * len(source)
         is_shared = self._threads.workers > 1 and words > _FEWEST_SHARED_WORDS
-        jobs = (
-            partial(
-                self._begin_chunk, step, source, states, moves[some], first_outcome + some.start, is_shared
-            )
-            for states, some in _chunks(count, len(moves), len(source))
-        )
-        if is_shared:
-            self._threads.pipeline(jobs)
-        else:
-            for job in jobs:
-                job()()
-                self._threads.catch_up()
+        self._listen(is_shared, self._listener.begin, step)
+        first_state = 0
+        for children in known:
+            self._count_work(children.size, 0)
+            self._listen(is_shared, self._listener.flow, Chunk(first_state, first_outcome, children, count))
+            first_state += children.shape[1]
+        kept = None
+        if step.move_recurs and table.transition_bytes + 4 * count < self._most_kept_bytes:
+            kept = table.transitions[step.move_name] = known
 
-    def _begin_chunk(
-        self, step: Step, source: Words, states: range, moves: Ints, first_outcome: int, looks_up: bool
-    ) -> Job:
+        task = _Task(step, source, is_shared, kept)
+        if 0 < words <= _CHUNK_WORDS:
+            self._begin_chunk(task, range(start, count), moves, first_outcome)()
+        elif words:
+            jobs = (
+                partial(self._begin_chunk, task, states, moves[some], first_outcome + some.start)
+                for states, some in _chunks(range(start, count), len(moves), len(source))
+            )
+            if is_shared:
+                self._threads.pipeline(jobs)
+            else:
+                for job in jobs:
+                    job()()
+
+    def _begin_chunk(self, task: _Task, states: range, moves: Ints, first_outcome: int) -> Job:
         """Any thread may make the new keys and look them up. The ending then adds only the new ones."""
         table = self.tables[-1]
-        candidates = step.expand(source, states.start, states.stop, moves)
-        known = table.find(candidates) if looks_up else None
+        candidates = task.step.expand(task.source, states.start, states.stop, moves)
+        found = table.find(candidates) if task.is_shared else None
 
         def end() -> None:
-            self._count_work(candidates.size, source.nbytes)
-            children = table.add(candidates, known).reshape(-1, len(states))
+            self._count_work(candidates.size, task.source.nbytes)
+            children = table.add(candidates, found).reshape(-1, len(states))
+            if task.kept is not None:
+                task.kept.append(children)
             chunk = Chunk(states.start, first_outcome, children, table.count)
-            self._threads.defer(partial(self._listener.flow, chunk))
+            self._listen(task.is_shared, self._listener.flow, chunk)
 
         return end
+
+    def _listen(self, may_wait: bool, hear: Callable[[T], None], news: T) -> None:
+        if may_wait:
+            self._threads.defer(partial(hear, news))
+        else:
+            self._threads.catch_up()
+            hear(news)
 
     def _count_work(self, words: int, other_bytes: int) -> None:
         """Look at the limits about once for each full chunk."""
@@ -178,11 +209,11 @@ class Engine:
             self._budget.check_memory(held + self.tables[-1].nbytes, "the sweep")
 
 
-def _chunks(state_count: int, move_count: int, words: int) -> Iterator[tuple[range, slice]]:
+def _chunks(states: range, move_count: int, words: int) -> Iterator[tuple[range, slice]]:
     """Cut the pairs of a state and a move into chunks. Many moves of few states find the same children."""
     size = max(_CHUNK_WORDS // words, _FEWEST_CHUNK_STATES)
-    states_each = min(state_count, max(size // move_count, _FEWEST_CHUNK_STATES))
+    states_each = min(len(states), max(size // move_count, _FEWEST_CHUNK_STATES))
     moves_each = size // states_each
-    for state in range(0, state_count, states_each):
+    for state in range(0, len(states), states_each):
         for move in range(0, move_count, moves_each):
-            yield range(state, min(state + states_each, state_count)), slice(move, move + moves_each)
+            yield states[state : state + states_each], slice(move, move + moves_each)

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -73,6 +74,20 @@ class MergeStep(PartitionStep):
         return np.concatenate([np.zeros((len(fields), 1, 3), np.int32), *parts], axis=1, dtype=np.int32)
 
 
+def name_moves(steps: Sequence[Step]) -> None:
+    """Tell the steps which of their moves come again before the table or its layout is replaced."""
+    later: set[Hashable] = set()
+    for step in reversed(steps):
+        if not isinstance(step, PartitionStep) or step.idle_outcome is None:
+            later = set()
+            continue
+        step.move_name = tuple(step.outcomes[0] or step.outcomes[1])
+        step.move_recurs = step.move_name in later
+        later.add(step.move_name)
+        if step.begins_branch or step.layout != step.previous_layout:
+            later = set()
+
+
 @dataclass
 class _Branch:
     layout: Layout
@@ -139,7 +154,8 @@ class _Writer:
             branch.take_slot(node)
             self._arrive(node)
         marks = [operation for node in arrivals for operation in self._see(node)]
-        joined = [*marks, (JOIN, branch.slot_of[u], branch.slot_of[v]), *self._check()]
+        low, high = sorted((branch.slot_of[u], branch.slot_of[v]))
+        joined = [*marks, (JOIN, low, high), *self._check()]
         forgetting = self._forget([u, v])
         self._add(variable, marks + forgetting, joined + forgetting, risks)
 

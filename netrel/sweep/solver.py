@@ -9,7 +9,7 @@ from netrel._budget import Budget
 from netrel.errors import TooLargeError
 from netrel.sweep.derivatives import derivatives
 from netrel.sweep.engine import Recording, record, sweep
-from netrel.sweep.partition_steps import partition_steps
+from netrel.sweep.partition_steps import name_moves, partition_steps
 from netrel.sweep.plan import Plan
 from netrel.sweep.planner import best_path, best_plan, is_worth_a_tree
 from netrel.sweep.reach_steps import reach_steps
@@ -34,7 +34,9 @@ def path_for(topology: Topology, budget: Budget) -> Plan:
 
 def steps_for(topology: Topology, plan: Plan, budget: Budget | None = None) -> list[Step]:
     steps = (reach_steps if topology.directed else partition_steps)(topology, plan, budget or Budget())
-    return with_risk_bits(with_fewer_steps(steps))
+    steps = with_risk_bits(with_fewer_steps(steps))
+    name_moves(steps)
+    return steps
 
 
 def require_room(plan: Plan, budget: Budget) -> None:

@@ -6,7 +6,7 @@ each state to another. An encoding defines the operations; operation 0 does noth
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -42,6 +42,10 @@ class Step(ABC):
     """The plan's prediction, for showing progress."""
     risks: Risks = field(default=NO_RISKS, kw_only=True)
     """Those of the link. The step itself ignores them, until `risks.with_risk_bits` has wrapped it."""
+    move_name: Hashable = field(default=None, init=False)
+    """Equal for steps with an idle outcome that make the same move, if the encoding can tell."""
+    move_recurs: bool = field(default=False, init=False)
+    """Whether a later step makes the same move on the same table."""
 
     @property
     def idle_outcome(self) -> int | None:

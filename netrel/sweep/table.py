@@ -6,6 +6,7 @@ however many threads there are. The others look up meanwhile. They trust only th
 they began, and what they miss is looked up again when it is added.
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,8 @@ class StateTable:
         """The first `count` of `keys` are distinct states; the rest is room for more."""
         self.keys = keys
         self.count = count
+        self.transitions: dict[Hashable, list[Ints]] = {}
+        """For moves that will come again, the children of the first states, chunk by chunk."""
         self._index = _NO_INDEX
         self._settled = keys, 0, _NO_INDEX
         """As the last `add` left them, for other threads to read."""
@@ -53,7 +56,13 @@ class StateTable:
 
     @property
     def nbytes(self) -> int:
-        return self.keys.nbytes + (self._index.nbytes or 4 * _index_size(self.keys.shape[1]))
+        index_bytes = self._index.nbytes or 4 * _index_size(self.keys.shape[1])
+        return self.keys.nbytes + index_bytes + self.transition_bytes
+
+    @property
+    def transition_bytes(self) -> int:
+        """At most."""
+        return 4 * self.count * len(self.transitions)
 
     def only(self, kept: Ints) -> "StateTable":
         """A new table of some of the states, with room to grow."""

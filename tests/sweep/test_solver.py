@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import netrel
 from netrel._budget import Budget
+from netrel.sweep.derivatives import derivatives
+from netrel.sweep.engine import record
 from netrel.sweep.plan import BEGIN, MERGE, Plan
 from netrel.sweep.pruned import pruned_sweep
 from netrel.sweep.solver import Solver, path_for, steps_for
@@ -118,3 +120,16 @@ def test_a_tree_is_chosen_where_it_pays_and_agrees_with_the_path(terminals, fail
         chosen.birnbaum(1 - q, q, budget), path.birnbaum(1 - q, q, budget), strict=True
     ):
         assert along_tree == pytest.approx(along_path, rel=1e-10, abs=0)
+
+
+def test_moves_that_come_again_are_not_hashed_again_and_change_no_digit():
+    topology = netrel.Network(nx.grid_2d_graph(5, 12), [(0, 0), (4, 11)])._formula.network
+    q = np.random.default_rng(0).random((topology.link_count, 1))
+    results = []
+    for keeps in (True, False):
+        steps = steps_for(topology, path_for(topology, Budget()))
+        assert sum(step.move_recurs for step in steps) > len(steps) / 2
+        for step in steps:
+            step.move_recurs &= keeps
+        results.append(np.vstack(derivatives(record(steps, Budget()), 1 - q, q, Budget())))
+    assert results[0].tolist() == results[1].tolist()
