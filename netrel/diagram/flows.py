@@ -7,6 +7,7 @@ that the taken links can give the cut. That is all that the later links need to 
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from netrel.systems.topology import Topology
 
 _ENTRIES_AT_ONCE = 2**19
 _BYTES_PER_STATE = 150
+_LEAST_GROWTH = 3
+"""Of the states, for one more node in the frontier. In a grid of equal capacities it is about 6."""
+_FORESEEN_LINKS = 500
 _WHAT = "the exact sweep over the flows"
 
 
@@ -70,6 +74,7 @@ class FlowSweep:
         room_at = self._room_at_nodes()
         with self._budget.progress(len(self._steps), "flows") as advance:
             for link, best_rest in enumerate(best_rests):
+                self._refuse_if_hopeless(link)
                 self._add_room(room_at, link, -1)
                 children = self._level(link, best_rest, room_at, held)
                 held += children.nbytes
@@ -79,16 +84,20 @@ class FlowSweep:
     def _level(self, link: int, best_rest: Ints, room_at: dict[int, list[int]], held: int) -> Ints:
         step, numbers = self._steps[link], dict[bytes, int]()
         children = np.empty((len(self._capacities[link]), len(self._states)), np.int32)
-        shape = (-1,) + (1,) * step.entering + (2,) * (len(step.frontier) - step.entering)
-        crosses, at_once = self._crosses(link), max(_ENTRIES_AT_ONCE >> max(len(step.frontier), 3), 1)
+        # The states go along the last axis, so that NumPy's inner loops are long.
+        shape = (1,) * step.entering + (2,) * (len(step.frontier) - step.entering) + (-1,)
+        crosses, at_once = (
+            self._crosses(link)[..., None],
+            max(_ENTRIES_AT_ONCE >> max(len(step.frontier), 3), 1),
+        )
         for start in range(0, len(self._states), at_once):
-            states = np.frombuffer(b"".join(self._states[start : start + at_once]), self._type).reshape(shape)
+            part = self._states[start : start + at_once]
+            states = np.frombuffer(b"".join(part), self._type).reshape(len(part), -1).T.copy().reshape(shape)
             for outcome, capacity in enumerate(self._capacities[link]):
                 self._budget.check_time()
-                tables = (states + crosses * self._type.type(capacity)).min(
-                    axis=tuple(1 + a for a in step.leaving)
-                )
-                keys = self._as_keys(self._simplest(tables, link, best_rest, room_at))
+                tables = (states + crosses * self._type.type(capacity)).min(axis=step.leaving)
+                rows = self._simplest(tables, link, best_rest, room_at).T.copy()
+                keys = rows.view(f"V{rows[0].nbytes}").ravel().tolist()
                 children[outcome, start : start + at_once] = [
                     numbers.setdefault(key, len(numbers)) for key in keys
                 ]
@@ -98,27 +107,32 @@ class FlowSweep:
         return children
 
     def _simplest(self, tables: Ints, link: int, best_rest: Ints, room_at: dict[int, list[int]]) -> Ints:
-        """Lower the entries as far as no later link can tell, so that more states are equal."""
+        """As [entry, state], lowered as far as no later link can tell, so that more states are equal."""
         tables, step = np.minimum(tables, self._most), self._steps[link]
         staying = [node for axis, node in enumerate(step.frontier) if axis not in step.leaving]
         for node in sorted(set(self._links[link][:2]) & set(staying)):
             # Moving a node across the cut costs no more than its remaining links can carry.
-            sink_side, source_side = np.moveaxis(tables, 1 + staying.index(node), 0)
+            sink_side, source_side = np.moveaxis(tables, staying.index(node), 0)
             into, out_of = (self._type.type(min(room, self._most)) for room in room_at[node])
             np.minimum(sink_side, source_side + out_of, out=sink_side)
             np.minimum(source_side, sink_side + into, out=source_side)
-        rows = tables.reshape(len(tables), -1)
-        best = (rows + best_rest.ravel()).min(axis=1, keepdims=True)
-        return rows * (best >= self._most) if self._is_all_or_nothing else np.minimum(rows, best)
+        entries = tables.reshape(best_rest.size, -1)
+        best = (entries + best_rest.reshape(-1, 1)).min(axis=0)
+        return entries * (best >= self._most) if self._is_all_or_nothing else np.minimum(entries, best)
 
-    @staticmethod
-    def _as_keys(rows: Ints) -> list[bytes]:
-        return np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel().tolist()
+    def _refuse_if_hopeless(self, link: int) -> None:
+        """Foresee the states at the widest step before the frontier narrows again."""
+        width = len(self._steps[link].frontier)
+        coming = (len(step.frontier) for step in islice(self._steps, link, link + _FORESEEN_LINKS))
+        widest = max(takewhile(lambda later: later >= width - 1, coming))
+        states = len(self._states) * _LEAST_GROWTH ** (widest - width)
+        self._budget.check_memory(states * 2 ** (widest - 1) * self._type.itemsize, _WHAT)
 
     def _plan(self) -> list[_Step]:
         last_link = {node: link for link, (*ends, _) in enumerate(self._links) for node in ends}
         steps, frontier = [], list[int]()
         for link, (*ends, _) in enumerate(self._links):
+            self._budget.check_time()
             entering = [node for node in ends if node not in frontier and node not in self._side_of]
             frontier = entering + frontier
             leaving = tuple(axis for axis, node in enumerate(frontier) if last_link[node] == link)

@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from netrel._arrays import Bools, Floats, Ints
+from netrel._jobs import checkpoint
 from netrel.systems.topology import Topology
 
 _DIGITS = 14
@@ -113,7 +114,14 @@ class DistanceRouting(Routing):
 
     def _works_with(self, usable: Bools) -> bool:
         arcs = self.arcs(usable & self.is_useful)
-        return all(self._distances(arcs, start)[self.targets].max() <= self.bound for start in self.starts)
+        for start in self.starts:
+            checkpoint()
+            farthest = self._distances(arcs, start)[self.targets].max()
+            if farthest > self.bound:
+                return False
+            if 2 * farthest <= self.bound and not self.topology.directed:  # Any two can meet at this one.
+                break
+        return True
 
     def _distances(self, arcs: Arcs, start: Iterable[int]) -> Ints:
         return _distances(arcs, self.amounts.tolist(), start, self.bound)

@@ -269,3 +269,10 @@ SURE = {1: 1}
 def test_bad_input_is_named(make, message):
     with pytest.raises(netrel.InputError, match=message):
         make()
+
+
+def test_a_hopeless_flow_is_refused_before_the_memory_is_spent():
+    with pytest.raises(netrel.TooLargeError, match="memory limit"):
+        netrel.reliability(
+            netrel.FlowNetwork(nx.grid_2d_graph(12, 12), (0, 0), (11, 11), 2, capacity=1), 0.9, time_limit=20
+        )

@@ -137,8 +137,8 @@ def simulate_lifetimes(
     with time_limited(budget):
         is_endless = has_infinite_mean(structure, laws)
         is_unstable = not is_endless and has_unstable_variance(structure, laws)
-    lasting = laws.never_failing
-    stops = system._formula.works([True] * len(lasting)) and not system._formula.works(lasting)
+        lasting = laws.never_failing
+        stops = system._formula.works([True] * len(lasting)) and not system._formula.works(lasting)
     measures = _measures(importance, t is not None, stops, is_endless, bool(laws.at_once.any()))
 
     sampler = Lifetimes(structure, laws, times, "birnbaum" in measures, "natvig" in measures)

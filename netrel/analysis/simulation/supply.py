@@ -4,15 +4,13 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-import numpy as np
-
 from netrel._budget import Budget, Limits
 from netrel._jobs import check_executor
+from netrel.analysis.supply.supply import warn_of_unreachable
 from netrel.cmc.bits import STATES_PER_WORD
 from netrel.cmc.chunks import checked_count, seed_of, simulate, warn_if_cut_short
 from netrel.cmc.estimate import DEFAULT_SAMPLES
 from netrel.cmc.estimators.supply import SupplySampler
-from netrel.errors import warn
 from netrel.systems.disaster import Disaster, disaster_scenarios
 from netrel.systems.inputs.demand import per_terminal
 from netrel.systems.inputs.probabilities import Given, resolve
@@ -21,7 +19,6 @@ from netrel.systems.supply import supply_model
 
 _BYTES_PER_ITEM = 200
 """Of a chunk, for each node and each component."""
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -132,7 +129,7 @@ def estimate_supply(
     sampler = SupplySampler(
         model, works, fails, per_terminal(network, demand, "demand"), scenarios.weights, damage
     )
-    _warn_of_unreachable([network.nodes[node] for node in np.flatnonzero(sampler.is_unreachable)])
+    warn_of_unreachable(network, sampler.is_unreachable)
 
     tally, count = None, 0
     if not sampler.is_exact:
@@ -147,10 +144,3 @@ def estimate_supply(
         dict(zip(network.terminals, values[rows].tolist(), strict=True)) for values in found[:2]
     )
     return SupplyEstimate(cutoff, errors, found.unserved, found.std_error, count, count in (0, total))
-
-
-def _warn_of_unreachable(terminals: list[Hashable]) -> None:
-    if terminals:
-        others = f" and {len(terminals) - _MOST_NAMED:,} more" if len(terminals) > _MOST_NAMED else ""
-        names = ", ".join(map(repr, terminals[:_MOST_NAMED]))
-        warn(f"no source can reach {names}{others}: the cut-off probability is 1")

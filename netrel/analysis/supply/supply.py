@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from netrel._arrays import Floats
+from netrel._arrays import Bools, Floats
 from netrel._budget import Budget, Limits
 from netrel.cutoff.blocks import Blocks
 from netrel.cutoff.study import node_risks
@@ -140,7 +140,7 @@ def supply(
     if numbers.shape:
         raise InputError("supply takes one probability for each component; cutoff_probabilities takes arrays")
     scenarios, blocks = disaster_scenarios(network, numbers, disasters), Blocks(model)
-    warn_of_unreachable(network, blocks)
+    warn_of_unreachable(network, blocks.is_unreachable)
     found = node_risks(
         blocks, *scenarios.columns(), demands, tolerance, budget, executor, weights=scenarios.weights
     )
@@ -172,8 +172,8 @@ def supply(
     )
 
 
-def warn_of_unreachable(network: Network, blocks: Blocks) -> None:
-    names = [repr(network.nodes[node]) for node in np.flatnonzero(blocks.is_unreachable).tolist()]
+def warn_of_unreachable(network: Network, is_unreachable: Bools) -> None:
+    names = [repr(network.nodes[node]) for node in np.flatnonzero(is_unreachable).tolist()]
     if names:
         others = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
         warn(

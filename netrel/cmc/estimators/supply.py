@@ -10,7 +10,7 @@ import numpy as np
 from netrel._arrays import Floats, Ints, Words
 from netrel._compiled import bare_kernel, popcount
 from netrel._jobs import checkpoint
-from netrel.cmc.bits import STATES_PER_WORD, packed
+from netrel.cmc.bits import STATES_PER_WORD, packed, unpacked
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import Damage, add_damage, mostly_working_states
 from netrel.cmc.moments import Moments
@@ -84,14 +84,14 @@ class SupplySampler:
 
         is_safe = q == 0
         is_safe[members[chances > 0]] = False
-        extremes = self._reached(packed(np.column_stack([is_safe, p > 0])))[0, self._place]
+        extremes = packed(np.column_stack([is_safe, p > 0, np.ones(len(p), bool)]))
+        at_worst, at_best, when_whole = unpacked(self._reached(extremes))[self._place, :3].T
         # A perfect source that was merged into another has lost its links, but is served all the same.
-        is_merged = model.is_source & ~topology.is_terminal[: len(demand)] & model.is_terminal
-        is_served = (extremes & 1 > 0) | is_merged
-        self.is_unreachable = model.is_terminal & ~is_served & (extremes & 2 == 0)
-        self._is_open = model.is_terminal & ~is_served & ~self.is_unreachable
+        is_at_risk = model.is_terminal & ~at_worst & ~(model.is_source & ~topology.is_terminal[: len(demand)])
+        self._is_open, self._is_lost = is_at_risk & at_best, is_at_risk & ~at_best
+        self.is_unreachable = is_at_risk & ~when_whole
 
-        self._sure_loss = math.fsum(demand[self.is_unreachable])
+        self._sure_loss = math.fsum(demand[self._is_lost])
         self._watched = np.sort(self._place[self._is_open])
         self._demand = np.zeros(topology.node_count)
         self._demand[self._place] = demand
@@ -121,7 +121,7 @@ class SupplySampler:
 
     def measure(self, tally: Outages | None, count: int) -> Cutoffs:
         """Each error allows for a little more of what was seen seldom or never."""
-        cutoff, errors = self.is_unreachable.astype(float), np.zeros(len(self._place))
+        cutoff, errors = self._is_lost.astype(float), np.zeros(len(self._place))
         if tally is None:
             return Cutoffs(cutoff, errors, self._sure_loss, 0.0)
         means, squares = tally.sums[:, self._place[self._is_open]] / count

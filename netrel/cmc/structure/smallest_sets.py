@@ -14,7 +14,9 @@ import numpy as np
 
 from netrel._jobs import checkpoint
 from netrel.cmc.structure.cuts import lightest_cut
+from netrel.cmc.structure.routes import RoutingStructure
 from netrel.systems.formula import Formula, Gate, Kind
+from netrel.systems.routing import Routing
 from netrel.systems.topology import PERFECT, Topology
 
 
@@ -53,6 +55,10 @@ def _needed_inputs(gate: Gate) -> tuple[float, float]:
     """How many inputs must be true for the gate to be, and how many false; before any `dual`."""
     if gate.topology:
         return _shortest_path(gate.topology), lightest_cut(gate.topology, np.ones(len(gate.inputs)))
+    if isinstance(gate.function, Routing):
+        all_failed_or_none = np.array([[1], [0]], np.int32).repeat(len(gate.inputs), axis=1)
+        without_any, with_all = RoutingStructure(gate.function).first_working(all_failed_or_none, 1).tolist()
+        return without_any, 1 - with_all
     if gate.function:
         return int(not gate.function([False] * len(gate.inputs))), int(
             gate.function([True] * len(gate.inputs))

@@ -61,7 +61,7 @@ def exact_cutoff(graph, network, q, disasters):
     return cutoff
 
 
-@pytest.mark.filterwarnings("ignore:no source can reach")
+@pytest.mark.filterwarnings("ignore:no source reaches")
 @pytest.mark.parametrize("seed", range(20))
 def test_against_every_state(seed):
     graph, network, q, disasters = random_study(seed)
@@ -96,7 +96,7 @@ def test_rare_failures_are_drawn_at_their_own_rates():
 
 def test_what_was_never_seen_keeps_an_error_and_what_is_certain_has_none():
     graph = nx.Graph(["sa", "ab", "xy"])
-    with pytest.warns(netrel.NetrelWarning, match="no source can reach 'x', 'y'"):
+    with pytest.warns(netrel.NetrelWarning, match="no source reaches 'x', 'y'"):
         result = netrel.estimate_supply(
             netrel.Network(graph, sources=["s"]),
             q={("s", "a"): 0, ("a", "b"): 1e-9, ("x", "y"): 0.1},
