@@ -15,12 +15,15 @@ from netrel.diagram.family import Family, costs_of, minimal_sets
 from netrel.diagram.network import Blocks
 from netrel.errors import InputError
 from netrel.exact.engines import cut_family, diagram_of, path_family
+from netrel.reductions.blocks import needed_blocks
 from netrel.reductions.risks import network_with_risks
 from netrel.systems.base import System, require_system
 from netrel.systems.inputs.probabilities import Given, resolve
-from netrel.systems.topology import Topology
+from netrel.systems.topology import PERFECT, Topology
 
 Components = frozenset[Hashable]
+
+_MANY_LINKS = 1000
 
 
 def minimal_path_sets(
@@ -108,6 +111,9 @@ def minimal_cut_sets(
     max_size = None if max_size is None else _count(max_size, "max_size")
     budget = Budget(**limits)
     if max_size is not None and _network_of(system) is not None:
+        singles, are_all = _evident_single_cuts(system)
+        if max_size == 1 and are_all:
+            return _named(system, ([single] for single in singles))
         family, _ = _cheap_cuts(system, np.ones(len(system.components)), max_size, budget)
     else:
         family = _cuts(system, budget)
@@ -248,6 +254,20 @@ def _network_of(system: System) -> Topology | None:
     return formula.network or network_with_risks(formula)
 
 
+def _evident_single_cuts(network: System) -> tuple[list[int], bool]:
+    """The bridges and cut nodes of a large network, and whether no other component is a cut by itself.
+
+    They are found in linear time, where even planning a sweep takes long.
+    """
+    topology = network._formula.network
+    if topology is None or topology.link_count < _MANY_LINKS or not topology.connected:
+        return [], False
+    blocks, needed = needed_blocks(topology)
+    bridges = [links[0] for _, links in blocks if len(links) == 1]
+    singles = np.concatenate([topology.link_variable[bridges], topology.node_variable[np.array(needed)]])
+    return sorted(singles[singles != PERFECT].tolist()), not topology.directed
+
+
 def _cheap_cuts(network: System, costs: Floats, limit: float, budget: Budget) -> tuple[Family, float]:
     """A family that is right about all sets that cost less than the second result, which is past `limit`."""
     topology = _network_of(network)
@@ -259,6 +279,11 @@ def _cheap_cuts(network: System, costs: Floats, limit: float, budget: Budget) ->
 
 def _likeliest_network_cuts(network: System, q: Floats, n: int, budget: Budget) -> list[list[int]]:
     """Look at ever less likely failures, until there are enough cuts among them."""
+    singles, are_all = _evident_single_cuts(network)
+    singles = sorted(singles, key=lambda single: -q[single])[:n]
+    # Any other cut is at most as likely as the one or two likeliest of the other components.
+    if 0 < n == len(singles) and q[singles[-1]] >= np.sort(np.delete(q, singles))[-1 - are_all :].prod():
+        return [[single] for single in singles]
     costs, limit = costs_of(q), 0.0
     while True:
         family, horizon = _cheap_cuts(network, costs, limit, budget)
