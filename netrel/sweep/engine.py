@@ -133,22 +133,13 @@ class Engine:
 
     def advance(self, step: Step) -> None:
         """Take one step. The listener may lag behind, until the threads catch up."""
-        tables, idle = self.tables, step.idle_outcome
-        if step.begins_branch:
-            tables.append(StateTable(step.first_key(), 1))
-        moves = step.moves(tables.pop().states if step.variable == BRANCH else None)
-        source, count = tables[-1].keys, tables[-1].count
-        repacked = step.make_room(source, count, moves)
-        source = source if repacked is None else repacked
-        if idle is None:
-            room = count * len(moves) if count * len(moves) < _CHUNK_WORDS else count + 8
-            tables[-1] = StateTable(memory.empty((len(source), room), np.uint64), 0)
-        elif repacked is not None:
-            tables[-1] = StateTable(source, count)
-
-        table, first_outcome = tables[-1], int(idle == 0)
+        idle = step.idle_outcome
+        moves, source, count = self._prepare_table(step, idle)
+        table, first_outcome = self.tables[-1], int(idle == 0)
         known = table.transitions.pop(step.move_name, []) if step.move_name else []
         start = sum(children.shape[1] for children in known) if known else 0
+        if len(known) > 1 and start <= _CHUNK_WORDS:
+            known = [np.concatenate(known, axis=1)]
         words = (count - start) * len(moves) * len(source)
         is_shared = self._threads.workers > 1 and words > _FEWEST_SHARED_WORDS
         self._listen(is_shared, self._listener.begin, step)
@@ -161,19 +152,38 @@ class Engine:
         if step.move_recurs and table.transition_bytes + 4 * count < self._most_kept_bytes:
             kept = table.transitions[step.move_name] = known
 
-        task = _Task(step, source, is_shared, kept)
-        if 0 < words <= _CHUNK_WORDS:
-            self._begin_chunk(task, range(start, count), moves, first_outcome)()
-        elif words:
-            jobs = (
-                partial(self._begin_chunk, task, states, moves[some], first_outcome + some.start)
-                for states, some in _chunks(range(start, count), len(moves), len(source))
-            )
-            if is_shared:
-                self._threads.pipeline(jobs)
-            else:
-                for job in jobs:
-                    job()()
+        if words:
+            self._expand(_Task(step, source, is_shared, kept), range(start, count), moves, first_outcome)
+
+    def _prepare_table(self, step: Step, idle: int | None) -> tuple[Ints, Words, int]:
+        """Make the last table the one to add to. Return the moves, the keys to move and their number."""
+        tables = self.tables
+        if step.begins_branch:
+            tables.append(StateTable(step.first_key(), 1))
+        moves = step.moves(tables.pop().states if step.variable == BRANCH else None)
+        source, count = tables[-1].keys, tables[-1].count
+        repacked = step.make_room(source, count, moves)
+        source = source if repacked is None else repacked
+        if idle is None:
+            room = count * len(moves) if count * len(moves) < _CHUNK_WORDS else count + 8
+            tables[-1] = StateTable(memory.empty((len(source), room), np.uint64), 0)
+        elif repacked is not None:
+            tables[-1] = StateTable(source, count)
+        return moves, source, count
+
+    def _expand(self, task: _Task, states: range, moves: Ints, first_outcome: int) -> None:
+        if len(states) * len(moves) * len(task.source) <= _CHUNK_WORDS:
+            self._begin_chunk(task, states, moves, first_outcome)()
+            return
+        jobs = (
+            partial(self._begin_chunk, task, some_states, moves[some], first_outcome + some.start)
+            for some_states, some in _chunks(states, len(moves), len(task.source))
+        )
+        if task.is_shared:
+            self._threads.pipeline(jobs)
+        else:
+            for job in jobs:
+                job()()
 
     def _begin_chunk(self, task: _Task, states: range, moves: Ints, first_outcome: int) -> Job:
         """Any thread may make the new keys and look them up. The ending then adds only the new ones."""
