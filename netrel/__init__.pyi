@@ -82,6 +82,12 @@ from .systems.threshold import KOutOfN as KOutOfN
 from .systems.threshold import Threshold as Threshold
 
 __version__: str
+from .analysis.design.candidates import doubled_links as doubled_links
+from .analysis.design.candidates import faster_repairs as faster_repairs
+from .analysis.design.candidates import nearby_links as nearby_links
+from .analysis.design.improve import Improvement as Improvement
+from .analysis.design.improve import gains as gains
+from .analysis.design.improve import improve as improve
 from .analysis.flow import flow_distribution as flow_distribution
 from .analysis.outages.outages import Outages as Outages
 from .analysis.outages.outages import outages as outages

@@ -99,6 +99,14 @@ class NumberOptions:
         rate = {} if self.per_length_year is None else {"--failures-per-length-year": self.per_length_year}
         return rate | self.links.given | self.nodes.given | self.risks.given
 
+    @property
+    def rates_by_length(self) -> tuple[Any, Any] | None:
+        return (
+            None
+            if self.per_length_year is None
+            else (number_or_column(self.per_length_year), self.links.mttr)
+        )
+
     def described(self) -> str:
         return " ".join(f"{flag} {text}" for flag, text in self.given.items()) or "the file's own attributes"
 

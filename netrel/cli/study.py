@@ -40,10 +40,24 @@ class Study:
     """Those that reading the file gave."""
     rule: str = ""
     """What the system needs beyond connection, in words: a flow or a distance."""
+    rates_by_length: tuple[Any, Any] | None = None
+    """The failures per length and year, and the repair time, if the links' times come from those."""
 
     @cached_property
     def namer(self) -> Namer:
         return Namer(self.system)
+
+    @cached_property
+    def usual_link_numbers(self) -> dict[str, float] | None:
+        """The times or the probability of the links, if all have the same."""
+        links = self.network.components[: self.network._drawn.link_count]
+        for numbers in (self.repairs, {"q": self.q}):
+            values = {
+                key: {float(by_link[link]) for link in links} for key, by_link in (numbers or {}).items()
+            }
+            if values and all(len(distinct) == 1 for distinct in values.values()):
+                return {key: distinct.pop() for key, distinct in values.items()}
+        return None
 
 
 @dataclass(frozen=True)
@@ -75,6 +89,7 @@ class _Options:
             self.limits,
             self.model.warnings,
             rule,
+            self.numbers.rates_by_length,
         )
 
 

@@ -91,12 +91,16 @@ class Blocks:
         _chain(self._downwards, self.entry_of, local, result)
         return result[:-1]
 
+    def hanging(self, local: Floats, demands: Floats) -> Floats:
+        """Each node's demand, with the expected demand that is fed through it as an entry."""
+        result = np.repeat(np.append(demands, 0.0)[:, None], local.shape[1], axis=1)
+        _gather(self._downwards, self.entry_of, local, result)
+        return result[:-1]
+
     def stakes(self, local: Floats, demands: Floats) -> Floats:
         """The derivative of the unserved demand by each local cut-off probability."""
-        hanging = np.repeat(np.append(demands, 0.0)[:, None], local.shape[1], axis=1)
-        _gather(self._downwards, self.entry_of, local, hanging)
         entry_fed = 1 - np.vstack([self.overall(local), np.zeros(local.shape[1])])[self.entry_of]
-        return hanging[:-1] * np.maximum(entry_fed, 0)
+        return self.hanging(local, demands) * np.maximum(entry_fed, 0)
 
     def longest_chain(self, counted: Bools) -> int:
         """The most of these nodes that are fed one through the other."""
@@ -139,7 +143,7 @@ def _from_entries(links: Links, entries: Ints) -> Links:
 def _exposure(model: SupplyModel, variable_count: int) -> Exposure:
     pairs = sorted({(member, risk) for risk, members in model.risks for member in members.tolist()})
     members, risks = np.array(pairs, np.int64).reshape(-1, 2).T
-    return Exposure(np.searchsorted(members, np.arange(variable_count + 1)), risks.copy())
+    return Exposure(np.searchsorted(members, np.arange(variable_count + 2)), risks.copy())
 
 
 def _joined_by_risks(model: SupplyModel, variable_block: Ints, parents: Ints) -> Ints:
@@ -170,7 +174,6 @@ def _chain(downwards: Ints, entry_of: Ints, local: Floats, result: Floats) -> No
 
 @bare_kernel
 def _gather(downwards: Ints, entry_of: Ints, local: Floats, hanging: Floats) -> None:
-    """Add to each node's demand the expected demand that is fed through it as an entry."""
     for place in range(len(downwards) - 1, -1, -1):
         node = downwards[place]
         for scenario in range(local.shape[1]):

@@ -18,7 +18,7 @@ _BYTES_PER_PREDICTED_STATE = 10
 """Far fewer than a state takes, since sparse networks have far fewer states than predicted."""
 
 
-def solve_exactly(findings: Findings) -> None:
+def solve_exactly(findings: Findings, *, in_one_pass: bool = False) -> None:
     """Every block in one pass; where that is too large, node by node. Raises `TooLargeError` beyond that."""
     blocks, budget = findings.blocks, findings.budget
     sweeps, too_wide = small_blocks(blocks), []
@@ -32,6 +32,8 @@ def solve_exactly(findings: Findings) -> None:
         for sweep, found in zip(sweeps, findings.attempt(sweeps), strict=True):
             too_wide += [sweep.piece] if isinstance(found, TooLargeError) else []
             done(1)
+    if too_wide and in_one_pass:
+        raise too_large("the network is too wide for an exact sweep of all nodes")
     if too_wide:
         _node_by_node(findings, too_wide)
 

@@ -11,7 +11,7 @@ from netrel._budget import Budget
 from netrel._jobs import check_executor
 from netrel.cutoff.blocks import OUTSIDE, Blocks
 from netrel.cutoff.regions import Neighbourhoods
-from netrel.cutoff.tasks import TINY_STEP, Brackets, Solution, Task
+from netrel.cutoff.tasks import TINY_STEP, Brackets, Solution, Sweep, Task
 from netrel.cutoff.workshop import Call, Numbers, run_calls
 from netrel.errors import TooLargeError
 
@@ -43,9 +43,11 @@ class Findings:
         count = p.shape[1]
         self.blocks, self.budget, self._executor = blocks, budget, executor
         self.weights = np.full(count, 1 / count) if weights is None else weights
-        chances = np.empty((count, len(p) + 1, 2))
-        chances[:, :-1, 0], chances[:, :-1, 1], chances[:, -1] = q.T, p.T, (0, 1)
-        self.numbers = Numbers(chances, None if rates is None else np.append(rates, 0.0), blocks.exposure)
+        chances = np.empty((count, len(p) + 2, 2))
+        chances[:, :-2, 0], chances[:, :-2, 1], chances[:, -2:] = q.T, p.T, np.eye(2)
+        self.numbers = Numbers(
+            chances, None if rates is None else np.append(rates, [0.0, 0.0]), blocks.exposure
+        )
         self.local = blocks.unsolved(count)
         """The cut-offs of the best case. They are exact, or else far nearer to the truth than the worst."""
         self._lower, self._upper = self.local.copy(), np.where(blocks.is_root[:, None], 0.0, np.ones(count))
@@ -80,6 +82,9 @@ class Findings:
     def lower_bounds(self) -> Floats:
         return self.blocks.overall(self._lower) @ self.weights
 
+    def local_upper_bounds(self) -> Floats:
+        return np.minimum(self._upper @ self.weights, 1)
+
     def local_gaps(self) -> Floats:
         return np.where(self.is_exact, 0.0, (self._upper - self._lower) @ self.weights)
 
@@ -108,6 +113,19 @@ class Findings:
         ]
         for variables, savings in self._required(calls, "savings"):
             np.add.at(total, variables[variables >= 0], savings[variables >= 0])
+
+    def rescues(self, demands: Floats, is_wanted: Bools) -> Floats:
+        """The demand that its block would gain, were each wanted node fed straight from the block's entry."""
+        stakes, result = self.blocks.hanging(self.local, demands) * self.weights, np.zeros(len(demands))
+        calls, wanted_nodes = [], []
+        for solution, nodes, owned in self._owners():
+            assert isinstance(solution, Sweep)
+            if len(fed := np.flatnonzero(is_wanted[nodes])) and stakes[nodes[owned]].any():
+                calls.append(partial(solution.rescues, stakes=stakes[nodes] * owned[:, None], fed=fed))
+                wanted_nodes.append(nodes[fed])
+        for rescues, nodes in zip(self._required(calls, "rescues"), wanted_nodes, strict=True):
+            result[nodes] += rescues
+        return result
 
     def frequencies(self) -> Floats:
         """How often each node is cut off: the derivative of its cut-off probability along the rates."""

@@ -23,7 +23,8 @@ class Passes:
     def __init__(self, steps: Steps, recording: Recording, chances: Floats, node_count: int) -> None:
         self._steps, self._recording, self._chances, self._node_count = steps, recording, chances, node_count
         state_count, claim_count = recording.marks[-1, :2].tolist()
-        self._weights = memory.empty((state_count + 1,), chances.dtype)
+        # The last step leaves an empty frontier, with or without an option taken.
+        self._weights = memory.empty((state_count + 2,), chances.dtype)
         self._dropped = np.empty(len(steps), chances.dtype)
         self._fates = memory.empty((claim_count,), chances.dtype)
         _weigh_states(steps, recording, chances, self._weights, self._dropped)

@@ -1,6 +1,6 @@
 """A network that one sweep solves: some small blocks, a whole block, or a region of one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,17 @@ class Piece(NamedTuple):
         if is_root_early != for_pruning:
             _schedule(tails, heads, order[::-1].copy(), np.empty(len(self.nodes) + 1), times)
         return self._replace(links=self.links.take(np.argsort(times, kind="stable")))
+
+    def with_feeds(self, fed: Ints, variable: int) -> tuple["Piece", Ints]:
+        """With an arc from the root to each of these nodes, and the place of each among those arcs."""
+        first = np.full(len(self.node_variables) + 1, len(self.links.tails))
+        for ends in (self.links.tails, self.links.heads):
+            np.minimum.at(first, ends, np.arange(len(ends)))
+        feeds: tuple[Any, ...] = (ROOT, fed, False, variable)
+        links = Links._make(
+            np.insert(old, first[fed], new) for old, new in zip(self.links, feeds, strict=True)
+        )
+        return self._replace(links=links), np.argsort(np.argsort(first[fed], kind="stable"))
 
     def predicted_states(self) -> float:
         """Summed over the steps."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel._arrays import Bools, Floats, Ints
+from netrel._budget import ctrl_c_deferred
 from netrel._compiled import helper, kernel
 from netrel.cutoff.blocks import Blocks
 from netrel.cutoff.piece import Piece
@@ -79,7 +80,8 @@ class Neighbourhoods:
 
     def clusters(self, pending: Ints, size: int) -> list[Ints]:
         """Connected sets of nodes, each with up to `size` of the pending ones, and together with all."""
-        members, stops = _clusters(self._graph, pending, size)
+        with ctrl_c_deferred():
+            members, stops = _clusters(self._graph, pending, size)
         return np.split(members, stops[:-1])
 
     def scratch(self) -> Scratch:
@@ -92,8 +94,9 @@ class Neighbourhoods:
         self, growth: Growth, handicaps: Floats, scratch: Scratch, plan: Callable[[Piece], Piece]
     ) -> tuple[Piece, Piece]:
         """The best case and the worst case of a region. A variable's handicap counts as so many routes."""
-        nodes, worst_count = _grown(self._graph, self._exposure, growth, handicaps, scratch)
-        chosen, tails, heads = _links_at(self._graph, self._links, nodes, scratch.number)
+        with ctrl_c_deferred():
+            nodes, worst_count = _grown(self._graph, self._exposure, growth, handicaps, scratch)
+            chosen, tails, heads = _links_at(self._graph, self._links, nodes, scratch.number)
         links = Links(tails, heads, self._links.two_way[chosen], self._links.variables[chosen])
         block = self._block_of[nodes[0]]
         from_root = self._root_links[slice(*np.searchsorted(self._root_link_blocks, [block, block + 1]))]

@@ -11,6 +11,9 @@ When a node has no more arcs going out, no other node depends on it, and it leav
 by then it becomes a *claim* on the state: a set of feeders, one of which the root must yet reach. Claims
 follow their state from step to step, and those of one state with the same feeders are merged. So the nodes
 left behind do not multiply the states.
+
+A component that never works is *optional*: its working is followed only for a derivative, and so for one
+such component at a time. The top bit of the key's first word says that one has worked.
 """
 
 import math
@@ -20,7 +23,7 @@ import numpy as np
 from numpy import uint64
 
 from netrel._arrays import Floats, Ints, Words
-from netrel._budget import Budget, too_large
+from netrel._budget import Budget, ctrl_c_deferred, too_large
 from netrel._compiled import bare_kernel, helper, kernel, popcount
 from netrel._jobs import checkpoint
 from netrel.cutoff.steps import FED_SLOT, LINK, NOBODY, NODE, Steps
@@ -32,6 +35,7 @@ FIRST = 3
 
 _ZERO, _ONE = uint64(0), uint64(1)
 _FED = _ONE << uint64(FED_SLOT)
+_OPTION_TAKEN = _FED
 _MIXER = uint64(0x9E3779B97F4A7C15)
 _WORK_BETWEEN_CHECKS = 2**21
 _MOST_ENTRIES = 2**30
@@ -85,7 +89,10 @@ class Recorder:
         self._claim_state = np.empty(2**12, np.int32)
 
     def record(self, steps: Steps, chances: Floats, pruning: Pruning) -> Recording:
-        """`chances[step, outcome]` weighs the states for pruning; an outcome of 0 is not followed."""
+        """A step's row of `chances` has a weight for each outcome, and last 1 if its variable is optional.
+
+        The weights rank the states for pruning. An outcome whose weight is 0 is not followed.
+        """
         marks = np.full((len(steps) + 1, 5), FIRST)
         front = _Front(np.zeros(1, uint64), np.array([0, 1]), np.ones(1), np.zeros(0, uint64))
         position, spent = 0, 0.0
@@ -96,7 +103,8 @@ class Recorder:
             if marks[position, :2].sum() > pruning.most_work:
                 raise too_large("the sweep for all nodes needs more states than it may have")
             recording = Recording(marks, self._next_state, self._next_claim, self._claim_state)
-            position, spent, front = _advance(steps, position, front, chances, pruning, spent, recording)
+            with ctrl_c_deferred():
+                position, spent, front = _advance(steps, position, front, chances, pruning, spent, recording)
         return recording
 
     def _make_room(self, marks: Ints, front: _Front) -> None:
@@ -184,7 +192,7 @@ def _lightest_kept(weights: Floats, allowance: float, most_states: int) -> tuple
 
 @helper
 def _feeders_of(slot: uint64, keys: Words, start: int, arriving: uint64) -> uint64:
-    if slot & keys[start]:
+    if slot & keys[start] & ~_OPTION_TAKEN:
         return keys[start + 1 + popcount(keys[start] & (slot - _ONE))]
     return slot if slot & arriving else _FED
 
@@ -232,12 +240,14 @@ def _next_states(
         ends[state, 2] = _ZERO if struck else ends[state, 0]
         ends[state, 3] = _ZERO if struck else ends[state, 1]
         for outcome in range(2):
-            if chances[outcome] == 0:
+            takes_option = _OPTION_TAKEN if outcome and chances[2] else _ZERO
+            if chances[outcome] == 0 or old[start] & takes_option:
                 children[state, outcome] = DROPPED
                 continue
             works = outcome == 1 and not struck
             to_head, to_tail = (ends[state, 2], ends[state, 3]) if works else (_ZERO, _ZERO)
-            present, unfed, mixed = old[start] | arriving, _ZERO, _ZERO
+            present = old[start] & ~_OPTION_TAKEN | arriving
+            unfed, mixed = old[start] & _OPTION_TAKEN | takes_option, _ZERO
             read, end = start + 1, used + 1
             while present:
                 slot = present & (~present + _ONE)

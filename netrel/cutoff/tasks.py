@@ -1,6 +1,7 @@
 """The units of work that threads or an executor share. Each gives local cut-off probabilities of some nodes,
 and later, if they were the best to be had, their derivatives."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -82,6 +83,17 @@ class Sweep:
             total += passes.savings(np.append(stakes[:, scenarios].sum(axis=1), 0.0))
         return steps["variable"].copy(), total
 
+    def rescues(self, shop: Workshop, stakes: Floats, fed: Ints) -> Floats:
+        """How far the stakes times the local cut-offs fall if one of these nodes is fed from the root."""
+        absent = shop.numbers.chances.shape[1] - 2
+        piece, places = self.piece.with_feeds(fed, absent)
+        # No state may be dropped for want of room, or the result would not be within the allowance.
+        pruning = self.pruning._replace(
+            most_states=2**30 * bool(self.pruning.most_states), most_work=math.inf
+        )
+        variables, savings = Sweep(piece, pruning).savings(shop, stakes)
+        return savings[variables == absent][places]
+
     def frequencies(self, shop: Workshop) -> Floats:
         ((_, passes),) = self._passes(self._steps(shop), shop, with_rates=True)
         return passes.cutoffs(if_dropped=0.0)[: len(self.piece.nodes)].imag / TINY_STEP
@@ -109,7 +121,8 @@ class Sweep:
                 recording = shop.recorder.record(steps, _pruning_weights(chances, may_fail), self.pruning)
             elif recording is None:
                 may_fail |= shop.numbers.chances[:, variables, 0].any(axis=0)
-                possible = np.column_stack([may_fail, np.ones(len(steps))])
+                is_optional = ~shop.numbers.chances[:, variables, 1].any(axis=0)
+                possible = np.column_stack([may_fail, np.ones(len(steps)), is_optional])
                 recording = shop.recorder.record(steps, possible, self.pruning)
             if with_rates and rates is not None:
                 chances = chances + 1j * TINY_STEP * np.outer(rates[variables], [1, -1])
@@ -118,7 +131,8 @@ class Sweep:
 
 def _pruning_weights(chances: Floats, may_fail: Bools) -> Floats:
     """A saving asks what happens if a component works, so that weighs at least as much as its failing."""
-    return np.column_stack([np.maximum(chances[:, 0], TINY_STEP * may_fail), chances.max(axis=1)])
+    q, p = chances.T
+    return np.column_stack([np.maximum(q, TINY_STEP * may_fail), np.maximum(p, q), p == 0])
 
 
 @dataclass(frozen=True)

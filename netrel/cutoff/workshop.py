@@ -19,7 +19,7 @@ _LIKELY_TO_FAIL = 0.2
 
 
 class Numbers(NamedTuple):
-    """The last variable is `PERFECT`."""
+    """Two variables follow those of the network: one that never works, and last `PERFECT`."""
 
     chances: Floats
     """[scenario, variable, outcome]: q and p."""

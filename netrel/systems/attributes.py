@@ -1,6 +1,7 @@
 """The attributes of links, nodes and other components, as files and users give them."""
 
 import math
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -70,6 +71,13 @@ def attribute(attributes: Attributes, name: str, component: Hashable) -> Any:
             f"{component!r} has {name} = {first} in one part of the system and {second} in another"
         )
     return values[0] if values else None
+
+
+def listed_names(value: Any) -> list[Any]:
+    """The names that an attribute lists: in a collection, or in text between commas or semicolons."""
+    if isinstance(value, str):
+        return [name.strip() for name in re.split("[,;]", value) if name.strip()]
+    return [] if value is None else list(value) if isinstance(value, Iterable) else [value]
 
 
 def as_flag(value: object, subject: str) -> bool:

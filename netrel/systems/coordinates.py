@@ -14,7 +14,7 @@ _LONGITUDES = ("longitude", "lon", "lng", "long")
 _LATITUDES = ("latitude", "lat")
 # WGS 84, NAD83 and ETRS89 by their codes, and any system that says it is not projected.
 _DEGREES = re.compile(r"epsg:+(4326|4269|4258)\b|\+proj=(longlat|latlong)|crs84$|^wgs ?84$|^geog(crs|cs)\[")
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 
 
 def node_positions(graph: nx.Graph) -> dict[Hashable, Point]:
@@ -45,7 +45,7 @@ def great_circle_km(start: Point, end: Point) -> float:
     across = math.sin((end_longitude - start_longitude) / 2) ** 2
     along = math.sin((end_latitude - start_latitude) / 2) ** 2
     haversine = along + math.cos(start_latitude) * math.cos(end_latitude) * across
-    return 2 * _EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
 
 
 def _folded_attributes(graph: nx.Graph) -> dict[Hashable, dict[str, Any]]:

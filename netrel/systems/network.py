@@ -1,6 +1,5 @@
 """Networks: from a networkx graph and names to a `Topology`."""
 
-import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -19,6 +18,7 @@ from netrel.systems.attributes import (
     as_flag,
     attribute,
     is_blank,
+    listed_names,
     merged_attributes,
     own_copies,
 )
@@ -64,7 +64,7 @@ class Network(System):
         piece of equipment: they fail only together, as the `Risk` of that name, which has their attributes.
     terminals
         The nodes to keep connected; by default all, or with `sources` all others. One that is no node is
-        looked up by its text form, then by a unique ``label``, then by the ``id`` that it had in its file.
+        looked up by its text form, then by a unique ``label``, the ``id`` in its file, or its ``name``.
     source
         Where supply starts. A directed graph needs this or `sources`. In an undirected one it is one more
         terminal.
@@ -106,7 +106,8 @@ class Network(System):
         risks: str | Iterable[Risk] | None = None,
     ) -> None:
         _check_graph(graph, source, sources)
-        self._directed = graph.is_directed()
+        self._directed, self._multigraph = graph.is_directed(), graph.is_multigraph()
+        (self._graph_attributes,) = own_copies([graph.graph])
         node_default = graph.graph.get("node_default", {})
         node_attributes = own_copies(_with_default(data, node_default) for _, data in graph.nodes(data=True))
         self._node_attributes = dict(zip(graph, node_attributes, strict=True))
@@ -289,10 +290,7 @@ class Network(System):
         members: dict[Hashable, list[Hashable]] = {}
         links = zip(self._components[: self._drawn.link_count], self._attributes, strict=False)
         for component, own in [*links, *((Node(node), own) for node, own in self._node_attributes.items())]:
-            listed = attribute(own, key, component)
-            if isinstance(listed, str):
-                listed = [name.strip() for name in re.split("[,;]", listed) if name.strip()]
-            for name in () if listed is None else as_names(listed):
+            for name in listed_names(attribute(own, key, component)):
                 members.setdefault(name, []).append(component)
         if not members:
             known = dict.fromkeys(name for own in self._attributes for name in own)
@@ -372,10 +370,10 @@ class Network(System):
 
     @cached_property
     def _node_lookups(self) -> Mapping[str, Mapping[str, list[Hashable]]]:
-        lookups: dict[str, dict[str, list[Hashable]]] = {"text": {}, "label": {}, "id": {}}
+        lookups: dict[str, dict[str, list[Hashable]]] = {"text": {}, "label": {}, "id": {}, "name": {}}
         for node, attributes in self._node_attributes.items():
             lookups["text"].setdefault(str(node), []).append(node)
-            for way in ("label", "id"):
+            for way in ("label", "id", "name"):
                 if way in attributes:
                     lookups[way].setdefault(str(attributes[way]), []).append(node)
         return lookups

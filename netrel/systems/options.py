@@ -56,7 +56,8 @@ class NewLink(Option):
     **attributes
         As on a link of the graph. They give its probability: ``q``, ``p``, or ``mttf`` with ``mttr``. Without
         any, it takes the one number, or the attribute, that the analysis is given for all links. ``risks``
-        lists the names of the network's risks that it would share.
+        lists the names of the network's risks that it would share. ``like`` names a link beside which it
+        would lie: it then has that link's probability, unless it has its own, and disasters strike it alike.
 
     Raises
     ------

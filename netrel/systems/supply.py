@@ -30,6 +30,11 @@ class SupplyModel:
         """One network gate. A link or node that has risks enters it through an and-gate with them."""
         return self._formula_of(self.with_one_source())
 
+    def system(self) -> System:
+        """For the exact engines, with component k as variable k."""
+        formula = self.two_way_formula() or self.formula()
+        return System(range(formula.component_count), formula)
+
     def _formula_of(self, topology: Topology) -> Formula:
         """Any variables that the topology has beyond those of the links and nodes always work."""
         inputs = list(range(len(self.topology.variables)))

@@ -15,7 +15,6 @@ from netrel.cutoff.study import exact_cutoffs
 from netrel.errors import InputError
 from netrel.exact.batches import scenario_batches
 from netrel.exact.engines import evaluator_for
-from netrel.systems.base import System
 from netrel.systems.inputs.probabilities import Given, Probabilities, resolve
 from netrel.systems.network import Network
 from netrel.systems.supply import SupplyModel, network_model
@@ -233,8 +232,7 @@ def _from_one_source(model: SupplyModel, numbers: Probabilities, limits: Limits)
 
 
 def _unreliability(model: SupplyModel, numbers: Probabilities, limits: Limits) -> Floats:
-    formula, budget = model.two_way_formula() or model.formula(), Budget(**limits)
-    system, result = System(range(formula.component_count), formula), np.empty(numbers.count)
+    system, budget, result = model.system(), Budget(**limits), np.empty(numbers.count)
     for batch in scenario_batches(system, numbers.count, budget):
         budget.check_time()
         result[batch] = from_smaller_side(*evaluator_for(system).values(*numbers.columns(batch), budget))[1]

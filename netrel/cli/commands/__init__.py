@@ -7,5 +7,6 @@ NAMES = (
     "availability",
     "outages",
     "supply",
+    "improve",
     "report",
 )

@@ -125,7 +125,7 @@ def _as_stated(system: System, p: Given | JointDistribution, q: Given) -> Probab
     if isinstance(p, JointDistribution) or isinstance(q, JointDistribution):
         raise InputError("only reliability, unreliability and bounds take a joint distribution, as their p")
     if p is None and q is None:
-        pairs = list(map(_from_own_attributes, system.components, system._attributes))
+        pairs = list(map(from_own_attributes, system.components, system._attributes))
         warn_of_ignored_nodes(system, [*P_NAMES, *Q_NAMES, "mttf"])
         return _stacked(system, pairs)
     name, given = ("p", p) if q is None else ("q", q)
@@ -197,7 +197,7 @@ def _stacked(system: System, pairs: list[tuple[Any, Any]]) -> Probabilities:
     return Probabilities(*np.array(pairs, float).reshape(-1, 2).T[:, :, None].copy())
 
 
-def _from_own_attributes(component: Hashable, attributes: Attributes) -> tuple[Any, Any]:
+def from_own_attributes(component: Hashable, attributes: Attributes) -> tuple[Any, Any]:
     readings: dict[str, tuple[Any, Any]] = {}
     for key, value in attributes.items():
         if fold(key) in P_NAMES + Q_NAMES and not is_blank(value):
