@@ -18,7 +18,7 @@ from benchmarks.supply import grid_files, supplied
 
 
 def _cogentco() -> nx.Graph:
-    return netrel.read_graph(next((SHARED / "networks" / "zoo").glob("Cogentco.*")))
+    return netrel.read_graph(SHARED / "networks/zoo/graphml/Cogentco.graphml")
 
 
 def _random_links(network: netrel.Network, count: int) -> list[netrel.NewLink]:
