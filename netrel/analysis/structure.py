@@ -6,14 +6,16 @@ from typing import Unpack
 
 import numpy as np
 
+from netrel._arrays import Bools
 from netrel._budget import Budget, Limits
 from netrel.diagram.decomposition import Responses
 from netrel.exact.engines import diagram_of, path_family
 from netrel.reductions.blocks import needed_blocks
+from netrel.reductions.dominators import dominator_tree
 from netrel.systems.base import System, require_system
 from netrel.systems.batch import works_in
 from netrel.systems.formula import FormulaBuilder, constant
-from netrel.systems.topology import Topology
+from netrel.systems.topology import PERFECT, Topology
 
 _STATES_AT_ONCE = 1024
 
@@ -126,10 +128,36 @@ def critical_components(system: System, working: Iterable[Hashable]) -> frozense
     indices = np.arange(len(require_system(system).components))
     up = np.isin(indices, list(system._indices(working)))[:, None]
     works = works_in(system._formula, up)[0]
+    topology = system._formula.network
+    if works and topology is not None:
+        return frozenset(system.components[index] for index in _indispensable(topology, up[:, 0]))
+    # In a monotone system, only a component that is in the same state as the system can change it.
+    candidates = indices[up[:, 0] == works] if system._formula.monotone else indices
     critical = []
-    for flipped in np.array_split(indices, 1 + len(indices) // _STATES_AT_ONCE):
+    for flipped in np.array_split(candidates, 1 + len(candidates) // _STATES_AT_ONCE):
         critical += flipped[works_in(system._formula, up ^ (indices[:, None] == flipped)) != works].tolist()
     return frozenset(system.components[index] for index in critical)
+
+
+def _indispensable(topology: Topology, up: Bools) -> list[int]:
+    """The variables that dominate a terminal of a working network, once each link is made a vertex too."""
+    nodes_up = topology.nodes_up(up)
+    left = topology.with_links(
+        up[topology.link_variable] & nodes_up[topology.tails] & nodes_up[topology.heads]
+    )
+    successors: list[list[int]] = [[] for _ in range(left.node_count)]
+    for tail, head, one_way in zip(
+        left.tails.tolist(), left.heads.tolist(), left.one_way.tolist(), strict=True
+    ):
+        for end in (tail,) if one_way else (tail, head):
+            successors[end].append(len(successors))
+        successors.append([head] if one_way else [tail, head])
+    order, dominators = dominator_tree(successors, left.source, Budget())
+    is_needed = np.append(left.is_terminal, np.zeros(left.link_count, bool))[order]
+    for place in reversed(range(len(order))):
+        is_needed[dominators[place]] |= is_needed[place]
+    variables = np.append(left.node_variable, left.link_variable)[order][is_needed]
+    return variables[variables != PERFECT].tolist()
 
 
 def is_module(system: System, components: Iterable[Hashable], **limits: Unpack[Limits]) -> bool:

@@ -3,10 +3,11 @@ from itertools import combinations
 import networkx as nx
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import netrel
 from tests import brute_force
-from tests.strategies import systems
+from tests.strategies import networks, systems
 
 
 def acts_as_one(system, members):
@@ -53,3 +54,14 @@ def test_the_modules_of_a_bridge_with_doubled_and_split_links():
 def test_unknown_component_is_named():
     with pytest.raises(ValueError, match=r"'pmp' is not a component.*'pump'"):
         netrel.critical_components(netrel.series("pump", "valve"), ["pmp"])
+
+
+@settings(max_examples=100)
+@given(networks(False, True, sources=True) | networks(True, True), st.data())
+def test_critical_components_of_a_network(network, data):
+    working = {component for component in network.components if data.draw(st.integers(0, 5))}
+    works = network.works(working)
+    expected = {
+        component for component in network.components if network.works(working ^ {component}) != works
+    }
+    assert netrel.critical_components(network, working) == expected

@@ -8,6 +8,7 @@ import numpy as np
 
 from netrel._arrays import Floats
 from netrel._budget import Budget
+from netrel._jobs import time_limited
 from netrel.analysis.bounds.by_modules import bounds_for
 from netrel.analysis.bounds.classical import best_bounds, classical_roundings, named_bounds
 from netrel.analysis.bounds.interval import ANYTHING, FAILS_SURELY, WORKS_SURELY, Interval
@@ -32,7 +33,7 @@ def classical_bounds(
             interval = named_bounds(system, method, p, q, budget)
         else:
             interval = best_bounds(system, p, q, methods, budget)
-        certain = _certainty(system, p, q) if min(interval.worst[1], interval.best[0]) == 0 else None
+        certain = _certainty(system, p, q, budget) if min(interval.worst[1], interval.best[0]) == 0 else None
         weights.append(weight)
         intervals.append(certain or interval.widened(roundings))
     return _weighted(weights, intervals)
@@ -68,7 +69,7 @@ class _Scenario:
     """The bounds for one set of probabilities. `interval` allows for rounding, and only ever narrows."""
 
     def __init__(self, system: System, p: Floats, q: Floats, budget: Budget) -> None:
-        certain = _certainty(system, p, q)
+        certain = _certainty(system, p, q, budget)
         self.interval, self.gap, self.is_exact = certain or ANYTHING, 0.0, bool(certain)
         if not certain:
             self._running, self._roundings = bounds_for(system, p, q, budget), _INPUT_ROUNDINGS * len(p)
@@ -96,11 +97,12 @@ def _likeliest_first(scenarios: DisasterScenarios, budget: Budget) -> Iterator[t
         yield float(scenarios.weights[number]), p[:, 0].copy(), q[:, 0].copy()
 
 
-def _certainty(system: System, p: Floats, q: Floats) -> Interval | None:
+def _certainty(system: System, p: Floats, q: Floats, budget: Budget) -> Interval | None:
     """A computed 0 may be an underflow, so a true 0 is told from the structure."""
-    if system._formula.works((q == 0).tolist()):
-        return WORKS_SURELY
-    return None if system._formula.works((p > 0).tolist()) else FAILS_SURELY
+    with time_limited(budget):
+        if system._formula.works((q == 0).tolist()):
+            return WORKS_SURELY
+        return None if system._formula.works((p > 0).tolist()) else FAILS_SURELY
 
 
 def _weighted(weights: Sequence[float], intervals: Sequence[Interval]) -> Interval:

@@ -7,6 +7,7 @@ import numpy as np
 
 from netrel._arrays import Floats, from_smaller_side
 from netrel._budget import Budget, Limits
+from netrel._jobs import time_limited
 from netrel.errors import InputError
 from netrel.exact.batches import scenario_batches
 from netrel.exact.engines import evaluator_for
@@ -56,13 +57,17 @@ class Ageing:
 
     @property
     def never_fails(self) -> bool:
-        return self.system._formula.works(self.laws.never_failing)
+        return self._works(self.laws.never_failing)
 
     @property
     def may_last(self) -> bool:
         """Whether there is a chance that the system never fails."""
-        return self.system._formula.works((self.laws.lasting > 0).tolist())
+        return self._works((self.laws.lasting > 0).tolist())
 
     @property
     def never_works(self) -> bool:
-        return not self.system._formula.works((self.laws.at_once < 1).tolist())
+        return not self._works((self.laws.at_once < 1).tolist())
+
+    def _works(self, up: list[bool]) -> bool:
+        with time_limited(self.budget):
+            return self.system._formula.works(up)

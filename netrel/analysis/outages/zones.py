@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from netrel._arrays import Bools, Floats, Ints
 from netrel._budget import Budget
-from netrel.analysis.outages.dominators import dominator_tree
+from netrel.reductions.dominators import dominator_tree
 from netrel.systems.supply import SupplyModel
 from netrel.systems.topology import PERFECT
 

@@ -208,7 +208,7 @@ def _call(method: Function, argument: Any) -> Floats:
     flat = np.asarray(argument, float).ravel()
     with np.errstate(all="ignore"):
         try:
-            values = method(flat) if len(flat) else flat
+            values: Any = method(flat) if len(flat) else flat
         except OverflowError:  # A law written with Python's floats raises this where NumPy's give infinity.
             values = [_call(method, one) for one in flat] if len(flat) > 1 else [math.nan]
     return np.array(values, float).reshape(np.shape(argument))

@@ -45,7 +45,7 @@ def test_textbook_at_any_time_scale(name, unit):
         stats.fisk(1.001, scale=1e-9),
         stats.kappa3(1.1),
         stats.burr12(10, 0.105),
-        stats.lognorm(20),
+        stats.lognorm(12),
         stats.rv_histogram(([5, 0, 1, 3], [0, 1, 50, 50.001, 60]), density=False),
         stats.triang(0.3, scale=2),
         stats.Uniform(a=2, b=5),

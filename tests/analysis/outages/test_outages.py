@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import netrel
 from netrel._budget import Budget
-from netrel.analysis.outages.dominators import dominator_tree
+from netrel.reductions.dominators import dominator_tree
 from tests.strategies import networks
 
 SWITCHING = 1.5
