@@ -138,6 +138,15 @@ def ducts(large: bool) -> netrel.Network:
     return netrel.Network(graph, sources=[0], risks=risks)
 
 
+def new_links(analysis: Any, side: int, *arguments: Any) -> Case:
+    def case(large: bool) -> Callable[..., Any]:
+        network = fed(side)(large)
+        options = [netrel.NewLink(node, node + 2, q=0.1) for node in network.nodes[:-2]]
+        return partial(analysis, network, options, *arguments, q=0.1)
+
+    return case
+
+
 def by_types(large: bool) -> Callable[..., Any]:
     network = corners(9)(large)
     return partial(netrel.survival_signature, network, [network.components[0::2], network.components[1::2]])
@@ -208,6 +217,8 @@ CASES: dict[str, Case] = {
     "importance, to a tolerance": ask(netrel.importance, corners(40), 0.9, tolerance=1e-4),
     "supply": ask(netrel.supply, fed(60), 0.8),
     "supply, 40,000 nodes": ask(netrel.supply, fed(200), 0.999),
+    "gains": new_links(netrel.gains, 12),
+    "improve": new_links(netrel.improve, 8, 12),
     "outages, instant": ask(netrel.outages, fed(60), 100, 10),
     "outages, switched": ask(netrel.outages, ducts, 1e6, 10, switching_time=1),
     "survival_signature": by_types,
