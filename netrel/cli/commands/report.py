@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from netrel.cli.building import GivenBuilding
 from netrel.cli.description import described
 from netrel.cli.disasters import GivenDisasters, disaster_facts
 from netrel.cli.fault_trees import TreeOptions, TreeStudy, load_system_study
@@ -24,6 +25,7 @@ def _load_study(
 
 def report(
     study: Annotated[Study | TreeStudy, From(_load_study)],
+    building: GivenBuilding,
     disasters: GivenDisasters,
     doubt: GivenUncertainty,
     output: Annotated[Path, Option("-o", "--output", help="The HTML page to write.")] = Path("report.html"),
@@ -51,6 +53,7 @@ def report(
         switching_time=switching_time,
         instant=instant,
         disasters=disasters,
+        building=building,
         doubt=doubt,
     )
     deliver(report_page(study, wishes), output)

@@ -23,6 +23,7 @@ def report_page(study: Study | TreeStudy, wishes: Wishes) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NetrelWarning)
         found, marks = Findings(study, wishes), Marks(study.system)
+        _ = found.proposal  # First, so that a fault among the options does not wait for all the other work.
         sections = sections_of(found, marks)
     warned = [*study.warnings, *(str(one.message) for one in caught if one.category is NetrelWarning)]
     tables = [section.table for section in sections if section.table]

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import netrel
 from netrel._budget import Limits
+from netrel.cli.building import Building, Proposal
 from netrel.cli.description import parts_apart
 from netrel.cli.fault_trees import TreeStudy
 from netrel.cli.study import Study
@@ -38,6 +39,7 @@ class Wishes:
     switching_time: float | None = None
     instant: bool = False
     disasters: Sequence["netrel.Disaster"] = ()
+    building: Building = field(default_factory=Building)
     doubt: UncertaintyOptions = field(default_factory=UncertaintyOptions)
 
 
@@ -53,6 +55,8 @@ class Findings:
     def __post_init__(self) -> None:
         """An option that can have no effect is refused."""
         wishes = self.wishes
+        if wishes.building.budget is not None and not self.network:
+            raise InputError("--budget is for a network that only has to stay connected")
         of_outages = {
             "--customers": wishes.customers,
             "--switching-time": wishes.switching_time,
@@ -175,6 +179,16 @@ class Findings:
         )
 
     @cached_property
+    def proposal(self) -> Proposal | None:
+        study, wishes = self.study, self.wishes
+        if wishes.building.budget is None or not isinstance(study, Study):
+            return None
+        return self._within_limits(
+            "what to build",
+            lambda: wishes.building.proposal(study, list(wishes.disasters), wishes.demand, self._limits),
+        )
+
+    @cached_property
     def spread(self) -> Spread | None:
         study = replace(self.study, limits=self._limits)
         return self._within_limits(
@@ -188,10 +202,11 @@ class Findings:
         system, q = self.study.system, self.study.q
         if self.parts:
             return [], True
-        with suppress(TooLargeError):
-            likeliest = netrel.most_probable_cut_sets(system, _CUTS, q=q, **self._limits_to_try)
-            if sum(len(cut) == 1 for cut, _ in likeliest) < _CUTS:
-                return likeliest, True
+        if self.answer.confidence == 1 or not self._is_large:  # Where only sampling answers, it is hopeless.
+            with suppress(TooLargeError):
+                likeliest = netrel.most_probable_cut_sets(system, _CUTS, q=q, **self._limits_to_try)
+                if sum(len(cut) == 1 for cut, _ in likeliest) < _CUTS:
+                    return likeliest, True
         alone = netrel.critical_components(system, system.components)
         return [(frozenset([one]), float(q[one])) for one in system.components if one in alone], False
 

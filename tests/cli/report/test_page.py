@@ -105,6 +105,16 @@ def test_a_flow_or_a_distance_is_not_answered_as_a_connection(command, options, 
     assert "cut off" not in html
 
 
+def test_what_to_build(command):
+    Path("options.csv").write_text("from,to,component,cost,q\nS,B,,2,0.1\n,,far,1,0.05\nS,A,,5,0\n")
+    links = "from,to,name,q\nS,A,near,0.1\nA,B,far,0.1\n"
+    html = page(command, links, "--source", "S", "--budget", "3", "--options", "options.csv")
+    assert [row["cost"] for row in download(html, "what-to-build").values()] == [2, 1]
+    assert "<b>0.29</b> unserved demand today" in html
+    assert "<b>0.029</b> with these built" in html
+    assert 'data-marks="5">new link S – B<' in html
+
+
 def test_uncertainty(command):
     html = section(page(command, "from,to,q\nA,B,0.001\n", "--error-factor", "3"), "uncertainty")
     low, high = map(float, re.search(r"<b>(\S+) to (\S+)</b> in 90%", html).groups())

@@ -3,7 +3,7 @@
 from netrel.cli.report.findings import Findings
 from netrel.cli.report.marks import Marks
 from netrel.cli.report.page import Section
-from netrel.cli.report.sections import causes, customers, doubt, whole
+from netrel.cli.report.sections import building, causes, customers, doubt, whole
 
 _IN_ORDER = (
     whole.answer,
@@ -11,6 +11,7 @@ _IN_ORDER = (
     customers.nodes_at_risk,
     customers.outage_indices,
     causes.what_to_fix,
+    building.what_to_build,
     causes.shared_risks,
     causes.disasters,
     customers.nodes_cut_off,
