@@ -49,3 +49,11 @@ def test_the_sweep_by_hand():
     sweep = run("bridge_sweep.py")
     assert sweep["verdicts"] == pytest.approx({"works": 0.97848, "fails": 0.02152})
     assert list(map(len, sweep["levels"])) == [1, 2, 3, 3, 1, 0]
+
+
+def test_water_supply():
+    study = run("water_supply.py")
+    plan = study["plan"]
+    assert plan.optimal and plan.cost <= 600
+    assert netrel.supply(plan.network).unserved == pytest.approx(plan.after)
+    assert plan.after < plan.before / 2
