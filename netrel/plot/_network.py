@@ -203,7 +203,7 @@ def _draw_links(ax: Axes, drawing: Drawing, colours: Floats, heat: Floats) -> No
 
 def _draw_nodes(ax: Axes, drawing: Drawing, colours: Floats, heat: Floats) -> None:
     order = np.argsort(heat, kind="stable")
-    areas = 5 * drawing.scale**2 + 30 * max(drawing.scale, 0.55) ** 2 * heat**2
+    areas = 5 * drawing.scale**2 + 30 * max(drawing.scale, 0.9) ** 2 * heat**2
     x, y = drawing.places[order].T
     ax.scatter(x, y, s=areas[order], c=colours[order], linewidths=0, zorder=3)
 
