@@ -22,6 +22,7 @@ plan = netrel.improve(town, netrel.read_options(DATA / "water-options.csv"), bud
 if __name__ == "__main__":
     print("Build:", ", ".join(option.attributes["name"] for option in plan.chosen))
     for title, network in (("Today", town), ("With the plan", plan.network)):
-        print(f"{title}, the average customer is without water for {netrel.outages(network).saidi:.2g} hours a year.")
+        hours = netrel.outages(network).saidi
+        print(f"{title}, the average customer is without water for {hours:.2g} hours a year.")
         netrel.plot.supply(network, netrel.supply(network)).set_title(title)
     plt.show()

@@ -202,12 +202,14 @@ class Findings:
         system, q = self.study.system, self.study.q
         if self.parts:
             return [], True
-        if self.answer.confidence == 1 or not self._is_large:  # Where only sampling answers, it is hopeless.
-            with suppress(TooLargeError):
-                likeliest = netrel.most_probable_cut_sets(system, _CUTS, q=q, **self._limits_to_try)
-                if sum(len(cut) == 1 for cut, _ in likeliest) < _CUTS:
-                    return likeliest, True
-        alone = netrel.critical_components(system, system.components)
+        with suppress(TooLargeError):
+            likeliest = netrel.most_probable_cut_sets(system, _CUTS, q=q, **self._limits_to_try)
+            if sum(len(cut) == 1 for cut, _ in likeliest) < _CUTS:
+                return likeliest, True
+        try:
+            alone = frozenset().union(*netrel.minimal_cut_sets(system, 1, **self._limits_to_try))
+        except TooLargeError:
+            alone = netrel.critical_components(system, system.components)
         return [(frozenset([one]), float(q[one])) for one in system.components if one in alone], False
 
     @property

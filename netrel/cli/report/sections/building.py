@@ -31,5 +31,7 @@ def what_to_build(found: Findings, marks: Marks) -> Section | None:
     ]
     costs = Column("Cost", "cost", [option.cost for option in result.chosen], precise)
     table = Table("build", entries, [costs], groups_ties=False) if entries else None
-    explanation = f"{len(entries):,} of {len(proposal.options):,} options. The other sections are without them."
+    explanation = (
+        f"{len(entries):,} of {len(proposal.options):,} options. The other sections are without them."
+    )
     return Section("What to build", explanation, figures, table, f"This choice is {verdict(result)}.")
