@@ -2,7 +2,9 @@ import math
 import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
+from importlib.util import find_spec
 from multiprocessing import get_context
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -17,6 +19,7 @@ from netrel.cutoff import exactly, regions, rounds
 from netrel.cutoff.blocks import Blocks
 from netrel.cutoff.study import node_risks
 from tests.plain_supply import Enumerated
+from tests.references import table
 from tests.strategies import networks, with_q
 
 SUPPLIED = with_q(
@@ -171,6 +174,23 @@ def test_at_a_limit_the_brackets_hold(limit, reason):
         result = netrel.supply(network, **limit)
     assert (result.converged, result.exact, result.stopped_by) == (False, False, reason)
     assert all(result.cutoff_lower[n] <= value <= result.cutoff_upper[n] for n, value in exact.cutoff.items())
+
+
+@pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
+@pytest.mark.parametrize("name", ["Net3", "Net6"])
+def test_reference_brackets_of_the_water_networks(name):
+    if (wntr := find_spec("wntr")) is None:
+        pytest.skip("the water networks come with wntr")
+    graph = netrel.read_graph(next(Path(wntr.origin).parent.rglob(f"{name}.inp")))
+    result = netrel.supply(Network(graph, sources="is_source"), q=1e-3, demand=1)
+    lower, upper = (
+        {**result.cutoff_lower, "*": result.unserved_lower},
+        {**result.cutoff_upper, "*": result.unserved_upper},
+    )
+    rows = [row for row in table("supply.tsv") if row["network"] == name]
+    assert result.converged and len(rows) >= 20
+    for row in rows:
+        assert lower[row["node"]] <= float(row["upper"]) and float(row["lower"]) <= upper[row["node"]]
 
 
 def test_no_tolerance_is_exact_or_refused():

@@ -1,9 +1,14 @@
+from copy import copy
+from dataclasses import replace
+
 import networkx as nx
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import netrel
+from tests.plain_supply import Enumerated
 from tests.strategies import networks, with_q
 
 
@@ -33,6 +38,7 @@ def test_on_a_dask_cluster():
         assert netrel.cutoff_probabilities(network, q=0.1, executor=client) == netrel.cutoff_probabilities(
             network, q=0.1
         )
+        assert netrel.supply(network, q=0.1, executor=client) == netrel.supply(network, q=0.1)
         assert netrel.reliability(network, q=q, executor=client) == pytest.approx(
             netrel.reliability(network, q=q)
         )
@@ -41,3 +47,26 @@ def test_on_a_dask_cluster():
 def test_a_source_is_required():
     with pytest.raises(ValueError, match="source="):
         netrel.cutoff_probabilities(netrel.Network(nx.path_graph(3)), q=0.1)
+
+
+@settings(max_examples=30)
+@given(with_q(networks(failing_nodes=True, risks=1) | networks(True, True)))
+def test_pairs_agree_with_enumeration(case):
+    network, q = case
+    pairs = netrel.pair_unreliabilities(network, q=q)
+    count = len(network.terminals)
+    assert len(pairs) == count * (count - 1) // (1 if network._directed else 2)
+    for start in network.terminals[:2]:
+        from_start = copy(network)
+        from_start._model = replace(network._model, is_source=np.array(network.nodes) == start)
+        expected = Enumerated(from_start, q, {}).cutoffs()
+        for end in set(network.terminals) - {start}:
+            assert pairs[start, end] == pytest.approx(expected[end], rel=1e-12, abs=0)
+
+
+def test_scenarios_share_one_pass():
+    network, values = netrel.Network(nx.petersen_graph(), sources=[0, 7]), [0, 1e-9, 0.3, 1]
+    together = netrel.cutoff_probabilities(network, q=dict.fromkeys(network.components, np.array(values)))
+    for column, q in enumerate(values):
+        alone = netrel.cutoff_probabilities(network, q=q)
+        assert {node: together[node][column] for node in alone} == pytest.approx(alone, rel=1e-14, abs=0)
