@@ -23,7 +23,7 @@ def answer(found: Findings, _marks: Marks) -> Section:
         Figure(precise(result.unreliability), fails, "" if result.exact else bracket(*result.q_interval)),
     ]
     if result.unreliability:
-        figures.append(Figure(f"{result.nines:.2f}", "nines"))
+        figures.append(Figure(f"{abs(result.nines):.2f}", "nines"))
     if over_time:
         figures.append(Figure(duration(result.unreliability * HOURS_PER_YEAR), "downtime a year"))
     if found.steady and (steady := found.steady.result).failure_frequency:
