@@ -7,10 +7,17 @@ from pathlib import Path
 import pytest
 
 import netrel
-from netrel.cli.report import formats
+from netrel.cli.report import formats, maps
 
 RING = "from,to,MTTF,MTTR\nA,B,990,10\nB,C,990,10\nC,A,990,10\nC,Farm,99,1\n"
 DATA = Path(__file__).parents[3] / "data"
+
+
+@pytest.fixture(autouse=True)
+def without_the_still_picture(request, monkeypatch):
+    """Drawing it is most of a small report's time. The tests in the browser have it too."""
+    if request.function is not test_names_stay_text:
+        monkeypatch.setattr(maps.Map, "picture", lambda _: "data:,")
 
 
 def page(command, text, *options, **file):
