@@ -124,7 +124,7 @@ def zoo_rows() -> Iterator[list[Any]]:
         return
     graphs = [netrel.read_graph(path) for path in sorted((SHARED / "networks/zoo/graphml").iterdir())]
     mixed = list(map(shuffled, graphs))
-    (own, values), baseline = all_terminal(mixed), in_baseline(all_terminal, mixed)
+    (own, values), baseline = isolated(all_terminal, mixed), in_baseline(all_terminal, mixed)
     theirs = 0.0
     for graph, value in zip(graphs, values, strict=True):
         if nx.is_connected(graph):  # Graphillion knows no node without a link, so it gets the rest for free.

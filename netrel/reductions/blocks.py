@@ -1,6 +1,7 @@
 """Splitting a network at its cut nodes, and dropping the parts that lead to no terminal."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -17,8 +18,17 @@ def needed_blocks(
     """The blocks that lie between terminals, and for each node whether the network needs it.
 
     A block is its entry, the node nearest to the source, with its links. A node is needed if it is a
-    terminal or the entry of such a block. Directions are ignored. This is Hopcroft and Tarjan's search,
-    with a stack of its own in place of recursion.
+    terminal or the entry of such a block. Directions are ignored.
+    """
+    return search_blocks(topology, budget)[:2]
+
+
+def search_blocks(
+    topology: Topology, budget: Budget | None
+) -> tuple[list[tuple[int, list[int]]], list[bool], bool]:
+    """As `needed_blocks`, and whether every terminal was found.
+
+    This is Hopcroft and Tarjan's search, with a stack of its own in place of recursion.
     """
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(topology.node_count)]
     for link, (tail, head) in enumerate(zip(topology.tails.tolist(), topology.heads.tolist(), strict=True)):
@@ -57,7 +67,7 @@ def needed_blocks(
                         blocks.append((parent, open_links[first_link:]))
                         needed[parent] = True
                     del open_links[first_link:]
-    return blocks, needed
+    return blocks, needed, min(compress(depth, needed)) >= 0
 
 
 def block_topology(topology: Topology, entry: int, links: list[int], needed: Bools) -> tuple[Topology, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from netrel._budget import Budget
 from netrel._collector import collector_paused
-from netrel.reductions.blocks import needed_blocks
+from netrel.reductions.blocks import search_blocks
 from netrel.reductions.risks import independent_parts, isolating_risks, without_risks
 from netrel.reductions.steps import DEGREE_TWO, PARALLEL, SERIES, Reduction
 from netrel.systems.topology import NO_RISKS, PERFECT, Risks, Topology
@@ -32,8 +32,10 @@ def reduce(topology: Topology, budget: Budget | None = None, variable_count: int
     risks strike: links in series have the risks of both, and those in parallel merge only if theirs agree.
     """
     count = len(topology.variables) if variable_count is None else variable_count
-    record, connected = _Record(count, budget or Budget()), topology.connected
-    pending = [(topology, 1)] if connected else []
+    record = _Record(count, budget or Budget())
+    # Without arcs, the search for blocks finds out whether the network is connected.
+    record.connected = not topology.directed or topology.connected
+    pending = [(topology, 1)] if record.connected else []
     cores = []
     while pending:
         network, rounds = pending.pop()
@@ -48,7 +50,7 @@ def reduce(topology: Topology, budget: Budget | None = None, variable_count: int
                 cores.append(core)
     steps = np.array(record.steps, np.int64).reshape(-1, 3)
     factors = np.array(record.factors + sorted(record.fatal_risks), np.int64)
-    return Reduction(count, steps, factors, tuple(cores), connected)
+    return Reduction(count, steps, factors, tuple(cores), record.connected)
 
 
 def _size(network: Topology) -> int:
@@ -58,6 +60,7 @@ def _size(network: Topology) -> int:
 class _Record:
     def __init__(self, variable_count: int, budget: Budget) -> None:
         self.budget = budget
+        self.connected = True
         self.variable_count = variable_count
         self.steps: list[tuple[int, int, int]] = []
         self.factors: list[int] = []
@@ -113,11 +116,14 @@ def without_useless_arcs(network: Topology) -> Topology:
 
 
 def _reduce_blocks(network: Topology, record: _Record) -> list[Topology]:
-    blocks, needed = needed_blocks(network, record.budget)
+    blocks, needed, record.connected = search_blocks(network, record.budget)
+    if not record.connected:
+        return []
     node_values = network.node_variable.tolist()
-    for node in np.flatnonzero(needed & (network.node_variable != PERFECT)).tolist():
-        record.require(node_values[node])
-        node_values[node] = PERFECT
+    for node, value in enumerate(node_values):
+        if value != PERFECT and needed[node]:
+            record.require(value)
+            node_values[node] = PERFECT
 
     columns = (network.tails, network.heads, np.where(network.one_way, _OUT, _BOTH), network.link_variable)
     rows = list(zip(*(column.tolist() for column in columns), network.risks_by_link, strict=True))

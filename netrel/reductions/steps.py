@@ -65,11 +65,14 @@ class Reduction:
     def series_parts(
         self, p: Floats, q: Floats, solved: list[tuple[Floats, Floats]]
     ) -> tuple[Floats, Floats]:
-        reachable = np.full(p.shape[1], float(self.connected))
-        return (
-            np.vstack([p[self.factors], *(result[0] for result in solved), reachable]),
-            np.vstack([q[self.factors], *(result[1] for result in solved), 1 - reachable]),
-        )
+        """The p and q of the factors, of the cores, and of the terminals being within reach at all."""
+        count = len(self.factors)
+        parts_p, parts_q = np.empty((2, count + len(solved) + 1, p.shape[1]))
+        parts_p[:count], parts_q[:count] = p[self.factors], q[self.factors]
+        for row, result in enumerate(solved, count):
+            parts_p[row], parts_q[row] = result
+        parts_p[-1], parts_q[-1] = self.connected, not self.connected
+        return parts_p, parts_q
 
 
 def in_series(p: Floats, q: Floats) -> tuple[Floats, Floats]:
@@ -84,8 +87,9 @@ def products_of_others(p: Floats) -> Floats:
 
 
 def _products_before(p: Floats) -> Floats:
-    products = np.ones_like(p)
-    np.cumprod(p[:-1], axis=0, out=products[1:])
+    products = np.empty_like(p)
+    products[:1] = 1
+    np.multiply.accumulate(p[:-1], axis=0, out=products[1:])
     return products
 
 

@@ -19,6 +19,7 @@ T = TypeVar("T")
 _MOST_KEPT_BYTES = 2**27
 _CHUNK_WORDS = 2**15  # The new keys of a chunk stay in the processor's cache.
 _FEWEST_SHARED_WORDS = 3 * _CHUNK_WORDS  # In a smaller step, waking other threads costs more than it saves.
+_FEW_TRANSITIONS = 16  # A step this small is all overhead, so it takes the shortest way.
 _WORDS_PER_CALL = 2**11  # What a chunk costs however small it is.
 _FEWEST_CHUNK_STATES = 512
 _STATES_TO_PROJECT_FROM = 10**6
@@ -136,6 +137,13 @@ class Engine:
         idle = step.idle_outcome
         moves, source, count = self._prepare_table(step, idle)
         table, first_outcome = self.tables[-1], int(idle == 0)
+        if count * len(moves) <= _FEW_TRANSITIONS:
+            self._count_work(0, 0)
+            children = table.add(step.expand(source, 0, count, moves)).reshape(-1, count)
+            self._threads.catch_up()
+            self._listener.begin(step)
+            self._listener.flow(Chunk(0, first_outcome, children, table.count))
+            return
         known = table.transitions.pop(step.move_name, []) if step.move_name else []
         start = sum(children.shape[1] for children in known) if known else 0
         if len(known) > 1 and start <= _CHUNK_WORDS:
