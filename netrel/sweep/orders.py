@@ -14,8 +14,6 @@ from netrel.systems.topology import Topology
 MOST_PATH_EFFORT = 2e8
 SEARCH_SHARE = 0.02
 """Of the best path's work, for finding a better path."""
-_ANY_ORDER_NODES = 6
-"""So few have a few dozen states in any order, which cost less than a search."""
 _WIDEST_BEAM = 256
 _MOST_BEAM_NODES = 2e7
 
@@ -24,8 +22,6 @@ def best_node_order(
     topology: Topology, states: Floats, budget: Budget, most_effort: float = MOST_PATH_EFFORT
 ) -> Ints:
     """An order in which to finish the nodes, given the states to expect for each width."""
-    if topology.node_count <= _ANY_ORDER_NODES:
-        return np.arange(topology.node_count)
     graph = Adjacency.of(topology)
     best_cost, best_order, spent = np.inf, np.arange(topology.node_count), 0.0
     for starts, beam_width in _attempts(graph):
