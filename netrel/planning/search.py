@@ -14,8 +14,8 @@ import numpy as np
 from netrel._arrays import Floats, Ints, slices_of
 from netrel._budget import Budget
 from netrel.errors import TooLargeError
+from netrel.planning.ancestry import Ancestry
 from netrel.planning.choices import NEW, Choices, Variant
-from netrel.planning.coverage import Ancestry
 from netrel.planning.objectives import Objective, Unserved, within
 from netrel.planning.small_cuts import SmallCuts
 from netrel.planning.subsets import NOTHING, Subsets

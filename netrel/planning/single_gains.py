@@ -13,8 +13,8 @@ import numpy as np
 from netrel._arrays import Floats, Ints
 from netrel._budget import Budget
 from netrel.errors import TooLargeError
+from netrel.planning.ancestry import Ancestry
 from netrel.planning.choices import Choices, Variant
-from netrel.planning.coverage import Ancestry
 from netrel.planning.objectives import QUICK_MEMORY, Objective, Unserved, within
 
 _STAR_MEMORY = 8 * QUICK_MEMORY

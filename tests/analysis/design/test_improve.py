@@ -13,8 +13,8 @@ from netrel import InputError, Network, NewLink, Upgrade
 from netrel._budget import Budget
 from netrel.cutoff import rounds
 from netrel.planning import search
+from netrel.planning.ancestry import Ancestry
 from netrel.planning.choices import Choices
-from netrel.planning.coverage import Ancestry
 from netrel.planning.objectives import objective_for
 from netrel.planning.small_cuts import SmallCuts
 from netrel.planning.subsets import NOTHING, Subsets
@@ -130,6 +130,13 @@ def test_links_that_are_worthless_apart_and_decisive_together():
     options = [Upgrade(("s", "a"), q=0.05), *pair, Upgrade(("a", "t"), q=0.05)]
     assert [netrel.gains(network, options, q=0.1)[link] for link in pair] == [0, 0]
     assert netrel.improve(network, options, 2, q=0.1).chosen == pair
+
+
+def test_a_link_can_go_round_a_failed_node():
+    network = Network(nx.path_graph(4), [2, 3], sources=[0], failing_nodes=[1])
+    q = {**dict.fromkeys(network.components, 0.001), netrel.Node(1): 0.3}
+    options = [Upgrade((2, 3), q=0), NewLink(0, 2, q=0.001)]
+    assert netrel.improve(network, options, 1, q=q, objective="unserved").chosen == (options[1],)
 
 
 def test_three_links_make_a_path_of_four_complete():
