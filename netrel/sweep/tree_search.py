@@ -10,6 +10,7 @@ With m links, tree entries 0 to m - 1 are the leaves, the rest are forks, and th
 import heapq
 import math
 from collections import Counter, defaultdict
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -92,7 +93,7 @@ def elimination_tree(
     if topology.directed:
         order = [*(node for node in order if node != topology.source), topology.source]
     ends = _ends(topology)
-    forks = _Forks(topology, ends)
+    forks = _Forks(topology, ends, budget)
     position = {node: place for place, node in enumerate(order)}
     waiting: list[list[int]] = [[] for _ in order]
     for link, nodes in enumerate(ends):
@@ -107,8 +108,8 @@ def elimination_tree(
     return forks.as_tree(states)
 
 
-def path_tree(topology: Topology, links: Ints, states: Floats) -> Tree:
-    forks = _Forks(topology, _ends(topology))
+def path_tree(topology: Topology, links: Ints, states: Floats, budget: Budget) -> Tree:
+    forks = _Forks(topology, _ends(topology), budget)
     joined, *others = links.tolist()
     for link in others:
         joined = forks.join(joined, link)
@@ -127,7 +128,8 @@ def _node_words(topology: Topology) -> int:
 
 
 class _Forks:
-    def __init__(self, topology: Topology, ends: list[tuple[int, ...]]) -> None:
+    def __init__(self, topology: Topology, ends: list[tuple[int, ...]], budget: Budget) -> None:
+        self._budget = budget
         self._degree = Counter(node for nodes in ends for node in nodes)
         self._degree[topology.source] += topology.directed  # What it has reached stays apart from the rest.
         self._node_words, self._words = _node_words(topology), max(self._degree) // 64 + 1
@@ -137,6 +139,7 @@ class _Forks:
         """For each entry and each node of its boundary, how many of the node's links it holds."""
 
     def join(self, a: int, b: int) -> int:
+        self._budget.check_time()
         counts = self.links_at[a].copy()
         for node, count in self.links_at[b].items():
             counts[node] = counts.get(node, 0) + count
@@ -146,10 +149,11 @@ class _Forks:
         return len(self._children) - 1
 
     def as_tree(self, states: Floats) -> Tree:
-        masks = (sum(1 << node for node in boundary) for boundary in self.links_at)
-        packed = bytearray().join(mask.to_bytes(8 * self._words, "little") for mask in masks)
+        nodes = np.fromiter(chain.from_iterable(self.links_at), np.int64)
+        entries = np.repeat(np.arange(len(self.links_at)), [len(boundary) for boundary in self.links_at])
+        boundaries = np.zeros((len(self.links_at), self._words), uint64)
+        np.add.at(boundaries, (entries, nodes // 64), uint64(1) << (nodes % 64).astype(uint64))
         link_counts = np.array(self._link_counts)
-        boundaries = np.frombuffer(packed, uint64).reshape(-1, self._words)
         widths, risks = (
             part.sum(axis=1, dtype=int)
             for part in np.hsplit(np.bitwise_count(boundaries), [self._node_words])
