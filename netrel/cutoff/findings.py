@@ -114,18 +114,30 @@ class Findings:
         for variables, savings in self._required(calls, "savings"):
             np.add.at(total, variables[variables >= 0], savings[variables >= 0])
 
-    def rescues(self, demands: Floats, is_wanted: Bools) -> Floats:
-        """The demand that its block would gain, were each wanted node fed straight from the block's entry."""
-        stakes, result = self.blocks.hanging(self.local, demands) * self.weights, np.zeros(len(demands))
-        calls, wanted_nodes = [], []
+    def rescues(self, demands: Floats, is_wanted: Bools) -> tuple[Floats, Floats]:
+        """The least and the most demand that its block would gain, were a wanted node fed from the entry.
+
+        A region's outside is one node, which may be unfed. Feeding it stands for feeding any node out there,
+        and what a node inside seems to rescue through it may be too much.
+        """
+        stakes, block_of = self.blocks.hanging(self.local, demands) * self.weights, self.blocks.block_of
+        calls, asked = [], []
         for solution, nodes, owned in self._owners():
             assert isinstance(solution, Sweep)
-            if len(fed := np.flatnonzero(is_wanted[nodes])) and stakes[nodes[owned]].any():
+            has_outside = bool((solution.piece.links.heads == len(nodes)).any())
+            fed = np.flatnonzero(np.append(is_wanted[nodes], has_outside))
+            if len(fed) and stakes[nodes[owned]].any():
                 calls.append(partial(solution.rescues, stakes=stakes[nodes] * owned[:, None], fed=fed))
-                wanted_nodes.append(nodes[fed])
-        for rescues, nodes in zip(self._required(calls, "rescues"), wanted_nodes, strict=True):
-            result[nodes] += rescues
-        return result
+                asked.append((nodes[is_wanted[nodes]], block_of[nodes[0]]))
+        within, through_outside = np.zeros((2, len(demands)))
+        by_block = np.zeros(len(self.blocks.link_starts))
+        for rescues, (nodes, block) in zip(self._required(calls, "rescues"), asked, strict=True):
+            of_outside = rescues[len(nodes) :].sum()
+            within[nodes] += rescues[: len(nodes)]
+            through_outside[nodes] += of_outside
+            by_block[block] += of_outside
+        least = np.maximum(within - through_outside, 0)
+        return least, within + np.maximum(by_block[block_of] - through_outside, 0)
 
     def frequencies(self) -> Floats:
         """How often each node is cut off: the derivative of its cut-off probability along the rates."""

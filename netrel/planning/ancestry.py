@@ -82,8 +82,10 @@ class Ancestry:
         choices, objective = self._choices, self._objective
         q = choices.today.q
         is_logarithmic = self._needs_all and q.shape[1] == 1 and before < _MOST_FOR_LOGARITHMS
-        weights, slack = (np.full(len(self._demands), before), 0.0) if self._needs_all else self._rescues()
-        weights = np.minimum(weights + self._behind_failed_nodes(), before)
+        weights, slack = np.full(len(self._demands), before), 0.0
+        if not self._needs_all:
+            _, most, slack = self._rescues()
+            weights = np.minimum(weights, most)
         if not isinstance(objective, Unserved):
             weights = np.minimum(weights, self._findings.local_upper_bounds())
         weights = -np.log1p(-weights) if is_logarithmic else weights
@@ -123,8 +125,7 @@ class Ancestry:
         other end is fed and the path up to it is whole, and not at all in the block where the two paths meet.
         """
         choices, findings = self._choices, self._findings
-        weights, slack = self._rescues()
-        behind_failed_nodes = self._behind_failed_nodes()
+        least_weights, weights, slack = self._rescues()
         whole = 1 - findings.local_upper_bounds()
         fed = 1 - findings.brackets()[1]
         # Chances multiply only within a scenario, and a path carries upwards only if its links are two-way.
@@ -134,16 +135,16 @@ class Ancestry:
             ends, paths = (self.tails[link], self.heads[link]), self.paths(link)
             blocks = [self._blocks.block_of[path[-1]] if path else None for path in paths]
             for side in (1,) if self.one_way[link] else (0, 1):
-                most[place] += weights[paths[side]].sum() + behind_failed_nodes[paths[side]].sum()
+                most[place] += weights[paths[side]].sum()
                 path = paths[side][: -1 if blocks[0] == blocks[1] else None]
                 if is_plain and OUTSIDE not in blocks and not choices.today.model.risks:
                     reaches = np.cumprod(np.append(1, whole[path]))[:-1]
-                    least[place] += fed[ends[1 - side]] * (weights[path] @ reaches)
+                    least[place] += fed[ends[1 - side]] * (least_weights[path] @ reaches)
         middle = choices.p[choices.links] * (least + most) / 2
         return middle, (most - least) / 2 + slack <= 4 * self._objective.tolerance * before
 
-    def _rescues(self) -> tuple[Floats, float]:
-        """The weights for the unserved demand, and what they may be off by in all."""
+    def _rescues(self) -> tuple[Floats, Floats, float]:
+        """The least and the most that each item rescues, and what those may be off by in all."""
         findings, is_wanted = self._findings, np.zeros(len(self._demands) + 1, bool)
         for option in np.flatnonzero(self.heads != NEW).tolist():
             from_tail, from_head = self.paths(option)
@@ -153,9 +154,13 @@ class Ancestry:
         gap, unserved = float(self._demands @ (upper - lower)), float(self._demands @ upper)
         if gap > self._objective.tolerance * unserved and not findings.all_exact:
             raise too_large("the memory limit came before the unserved demand was within the tolerance")
-        weights = findings.rescues(self._demands, is_wanted[:-1])
+        least, most = findings.rescues(self._demands, is_wanted[:-1])
         slack = 0.0 if findings.all_exact else 2 * gap + self._objective.tolerance * unserved
-        return np.where(self._blocks.is_unreachable, unserved, weights), slack
+        return (
+            least,
+            np.where(self._blocks.is_unreachable, unserved, most + self._behind_failed_nodes()),
+            slack,
+        )
 
     def _behind_failed_nodes(self) -> Floats:
         """Feeding a node that has failed rescues nothing, but a link to what hangs on it does."""

@@ -171,6 +171,23 @@ def test_within_a_tolerance_beyond_exact(monkeypatch):
     assert result.lower_bound <= best.after == pytest.approx(result.after, abs=1e-4 * best.before)
 
 
+def test_regions_bound_a_link_that_feeds_their_outside(monkeypatch):
+    """Every node hangs on the source's two links, so a link to any of them rescues all."""
+    graph = nx.circular_ladder_graph(12)
+    graph.add_edges_from([("source", 0), ("source", 6), ("other source", "relay")])
+    network = Network(graph, sources=["source", "other source"])
+    q = dict.fromkeys(network.components, 1e-6) | {(0, "source"): 0.1, (6, "source"): 0.1}
+    options, keywords = (
+        [NewLink("relay", 15, q=0), NewLink("relay", 9, q=0.5)],
+        {"q": q, "objective": "unserved"},
+    )
+    exact = netrel.gains(network, options, **keywords)
+    monkeypatch.setattr(rounds, "_MOST_EXACT_LINKS", 0)
+    monkeypatch.setattr(rounds, "_CLUSTER_SIZE", 1)
+    assert netrel.gains(network, options, tolerance=1e-3, **keywords) == pytest.approx(exact, rel=1e-3)
+    assert netrel.improve(network, options, 1, **keywords).lower_bound <= 24 * 0.01 - exact[options[0]] + 1e-5
+
+
 def test_a_search_that_is_cut_short_has_a_true_lower_bound(monkeypatch):
     network, options = feeders()
     best = netrel.improve(network, options[:8], 3, q=0.01)
