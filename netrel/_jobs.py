@@ -10,7 +10,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from netrel._budget import Budget
+from netrel._budget import Budget, Limits
 from netrel.errors import InputError, warn
 
 T = TypeVar("T")
@@ -60,6 +60,19 @@ def checkpoint() -> None:
     or once its result is no longer wanted."""
     if check := getattr(_this_thread, "check", None):
         check()
+
+
+class JobBudget(Budget):
+    """A job's own budget. Its `check_time` is the job's `checkpoint` too, so a Ctrl-C ends any engine."""
+
+    def __init__(self, limits: Limits) -> None:
+        super().__init__(**limits)
+        self._checkpoint = getattr(_this_thread, "check", None)
+
+    def check_time(self) -> None:
+        if self._checkpoint:
+            self._checkpoint()
+        super().check_time()
 
 
 @contextmanager
@@ -121,6 +134,7 @@ def _lenient_check(budget: Budget) -> Callable[[], None]:
 
 def _on_threads(jobs: Iterator[Callable[[], T]], budget: Budget) -> Generator[T, None, None]:
     closed = threading.Event()
+    outer_check = getattr(_this_thread, "check", None)  # Jobs that a job starts must end when it does.
 
     def run(number: int, job: Callable[[], T]) -> T:
         check_time = budget.check_time if number else _lenient_check(budget)
@@ -128,6 +142,8 @@ def _on_threads(jobs: Iterator[Callable[[], T]], budget: Budget) -> Generator[T,
         def check() -> None:
             if closed.is_set():
                 raise CancelledError
+            if outer_check:
+                outer_check()
             check_time()
 
         with _checking(check):

@@ -9,7 +9,7 @@ import numpy as np
 
 from netrel._arrays import Bools, Floats, from_smaller_side
 from netrel._budget import Budget, Limits
-from netrel._jobs import run_jobs
+from netrel._jobs import JobBudget, run_jobs
 from netrel.cutoff.blocks import Blocks
 from netrel.cutoff.study import exact_cutoffs
 from netrel.errors import InputError
@@ -228,11 +228,11 @@ def _chosen(network: Network, nodes: Iterable[Hashable]) -> Bools:
 
 
 def _from_one_source(model: SupplyModel, numbers: Probabilities, limits: Limits) -> Floats:
-    return exact_cutoffs(Blocks(model), numbers, Budget(**limits))
+    return exact_cutoffs(Blocks(model), numbers, JobBudget(limits))
 
 
 def _unreliability(model: SupplyModel, numbers: Probabilities, limits: Limits) -> Floats:
-    system, budget, result = model.system(), Budget(**limits), np.empty(numbers.count)
+    system, budget, result = model.system(), JobBudget(limits), np.empty(numbers.count)
     for batch in scenario_batches(system, numbers.count, budget):
         budget.check_time()
         result[batch] = from_smaller_side(*evaluator_for(system).values(*numbers.columns(batch), budget))[1]
