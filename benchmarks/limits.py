@@ -71,9 +71,9 @@ def detour(large: bool) -> netrel.System:
 
 
 def several_capacities(large: bool) -> Callable[..., Any]:
-    graph = grid(10 if large else 2)
+    graph = grid(14 if large else 2)
     capacities = {link: {0: 0.1, 3: 0.3, 5: 0.6} for link in graph.edges}
-    return partial(netrel.flow_distribution, graph, 0, len(graph) - 1, capacities)
+    return partial(netrel.flow_distribution, graph, 1, len(graph) - 2, capacities)
 
 
 def ring(large: bool) -> netrel.Network:
@@ -214,6 +214,7 @@ CASES: dict[str, Case] = {
     "pair_unreliabilities": ask(
         netrel.pair_unreliabilities, lambda large: netrel.Network(grid(12 if large else 3)), 0.9
     ),
+    "unreliability_by_terminals": ask(netrel.unreliability_by_terminals, corners(15), [[0, 8], [2, 7]], 0.9),
     "importance, to a tolerance": ask(netrel.importance, corners(40), 0.9, tolerance=1e-4),
     "supply": ask(netrel.supply, fed(60), 0.8),
     "supply, 40,000 nodes": ask(netrel.supply, fed(200), 0.999),
