@@ -44,8 +44,8 @@ _PAYING_TREE_SHARE = 0.3
 _LEAST_TREE_WORK = 8e6
 _MOST_TREE_EFFORT = 3e8
 _MOST_TREE_BITS = 1e9
-_BEYOND_ANY_TREE = 1e45
-"""States of a path some 50 to 80 nodes wide. A tree is seldom less than a third as wide."""
+_MOST_STATES_TO_START_FROM = 1e30
+"""A wider path is no start for a tree, and slow to lay out as one."""
 _ROTATION_EFFORT = 4
 _ELIMINATION_EFFORT = 4000
 _FEWEST_ROTATIONS, _MOST_ROTATIONS = 200, 3000
@@ -64,8 +64,7 @@ def best_plan(topology: Topology, budget: Budget, uses: float = 1.0) -> Plan:
     topology, links = _in_fixed_order(topology)
     plan, crossing = _first_path(topology, budget, uses)
     uses *= DIRECTED_WORK if topology.directed else 1
-    fits = topology.link_count * topology.node_count < _MOST_TREE_BITS
-    if fits and is_worth_a_tree(plan, uses) and plan.most_states < _BEYOND_ANY_TREE:
+    if is_worth_a_tree(plan, uses) and topology.link_count * topology.node_count < _MOST_TREE_BITS:
         plan = _tree_or_path(topology, plan, crossing, budget, uses)
     return _for_the_caller(plan, topology, links)
 
@@ -135,7 +134,11 @@ def _tree_or_path(topology: Topology, path: Plan, crossing: bool, budget: Budget
     states, seeds = predicted_states(topology, crossing), np.random.default_rng(0)
     first_share = _CROSSING_TREE_SHARE if crossing and not is_dense(topology) else _TREE_SHARE
     gain = 1 if crossing else _CLEAR_GAIN
-    best, fresh = path_tree(topology, path.items, states, budget), None
+    is_narrow = path.most_states < _MOST_STATES_TO_START_FROM
+    fresh = elimination_tree(topology, states, seeds, budget)
+    best = path_tree(topology, path.items, states, budget) if is_narrow else fresh
+    if best is None:
+        return path
     rotations, spent = _FEWEST_ROTATIONS, 0.0
     with Threads(budget.workers) as threads:
         for rounds in count(1):
@@ -153,7 +156,8 @@ def _tree_or_path(topology: Topology, path: Plan, crossing: bool, budget: Budget
             at_stake = uses * min(best.work(), path.total_work)
             if rounds == 1:
                 effort = min(SEARCH_SHARE * at_stake, MOST_PATH_EFFORT / 4)
-                if (better := _better_path(topology, path, states, budget, effort)) is not path:
+                better = _better_path(topology, path, states, budget, effort) if is_narrow else path
+                if better is not path:
                     path, fresh = better, path_tree(topology, better.items, states, budget)
             share = _PAYING_TREE_SHARE if gain * best.work() < path.total_work else first_share
             if spent > min(share * at_stake, _MOST_TREE_EFFORT):
