@@ -71,7 +71,7 @@ def detour(large: bool) -> netrel.System:
 
 
 def several_capacities(large: bool) -> Callable[..., Any]:
-    graph = grid(14 if large else 2)
+    graph = grid(7 if large else 2)
     capacities = {link: {0: 0.1, 3: 0.3, 5: 0.6} for link in graph.edges}
     return partial(netrel.flow_distribution, graph, 1, len(graph) - 2, capacities)
 
