@@ -49,7 +49,7 @@ ARGUMENTS = {
     **{"p": 0.7, "t": 0.5, "n": 9, "probability": 0.5, "horizon": 2, "mttf": 2, "mttr": 1, "budget": 1},
     **{"lifetimes": LAW, "repair_times": LAW, "rng": 0, "samples": 20_000, "runs": 20_000, "intervals": 2},
     **{"working": LINKS[:3], "components": LINKS[:2], "types": [LINKS[:1], LINKS[1:]]},
-    **{"error_factor": 1.05, "terminal_sets": [[0, 2]], "options": []},
+    **{"error_factor": 1.05, "distance": 1, "terminal_sets": [[0, 2]], "options": []},
 }
 ANALYSES = {
     name: function

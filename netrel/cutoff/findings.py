@@ -12,7 +12,7 @@ from netrel._jobs import check_executor
 from netrel.cutoff.blocks import OUTSIDE, Blocks
 from netrel.cutoff.regions import Neighbourhoods
 from netrel.cutoff.tasks import TINY_STEP, Brackets, Solution, Sweep, Task
-from netrel.cutoff.workshop import Call, Numbers, run_calls
+from netrel.cutoff.workshop import Call, Numbers, Workshop, run_calls
 from netrel.errors import TooLargeError
 
 _NOBODY = -1
@@ -52,6 +52,7 @@ class Findings:
         """The cut-offs of the best case. They are exact, or else far nearer to the truth than the worst."""
         self._lower, self._upper = self.local.copy(), np.where(blocks.is_root[:, None], 0.0, np.ones(count))
         self.is_exact = blocks.block_of == OUTSIDE
+        self._own_shop: Workshop | None = None
         self._solutions: list[Solution] = []
         self._source = np.full(blocks.node_count, _NOBODY)
         """The solution that gave each node's `local`."""
@@ -69,7 +70,7 @@ class Findings:
     ) -> Iterator[Brackets | TooLargeError]:
         """Run the tasks and keep what they find. One that is too large yields its error."""
         calls = [task.brackets for task in tasks]
-        for found in run_calls(calls, self.numbers, neighbourhoods, self.budget, self._executor):
+        for found in self._run(calls, neighbourhoods):
             if isinstance(found, Brackets):
                 self._keep(found)
             yield found
@@ -166,9 +167,21 @@ class Findings:
             nodes = self._solutions[number].piece.nodes
             yield self._solutions[number], nodes, self._source[nodes] == number
 
+    def _run(self, calls: Sequence[Call], neighbourhoods: Neighbourhoods | None) -> Iterator[Any]:
+        """A lone sweep stays in this process, so that its savings can use its recording again."""
+        if len(calls) != 1 or neighbourhoods is not None:
+            self._own_shop = None
+            return run_calls(calls, self.numbers, neighbourhoods, self.budget, self._executor)
+        if self._own_shop is None or self._own_shop.budget is not self.budget:
+            self._own_shop = Workshop(self.numbers, None, self.budget)
+        result = self._own_shop.outcome(calls[0])
+        if isinstance(result, TooLargeError):
+            self.budget.check_time()
+        return iter([result])
+
     def _required(self, calls: Sequence[Call], what: str) -> Iterator[Any]:
         with self.budget.progress(len(calls), what) as done:
-            for result in run_calls(calls, self.numbers, None, self.budget, self._executor):
+            for result in self._run(calls, None):
                 if isinstance(result, TooLargeError):
                     raise result
                 done(1)

@@ -87,13 +87,17 @@ class Recorder:
         self._budget = budget
         self._next_state, self._next_claim = np.empty((2, 2**12, 2), np.int32)
         self._claim_state = np.empty(2**12, np.int32)
+        self._last: tuple[object, Recording] | None = None
 
     def record(self, steps: Steps, chances: Floats, pruning: Pruning) -> Recording:
         """A step's row of `chances` has a weight for each outcome, and last 1 if its variable is optional.
 
         The weights rank the states for pruning. An outcome whose weight is 0 is not followed.
         """
-        marks = np.full((len(steps) + 1, 5), FIRST)
+        asked = steps.tobytes(), chances.tobytes(), pruning
+        if self._last and self._last[0] == asked:
+            return self._last[1]
+        self._last, marks = None, np.full((len(steps) + 1, 5), FIRST)
         front = _Front(np.zeros(1, uint64), np.array([0, 1]), np.ones(1), np.zeros(0, uint64))
         position, spent = 0, 0.0
         while position < len(steps):
@@ -105,6 +109,7 @@ class Recorder:
             recording = Recording(marks, self._next_state, self._next_claim, self._claim_state)
             with ctrl_c_deferred():
                 position, spent, front = _advance(steps, position, front, chances, pruning, spent, recording)
+        self._last = asked, recording
         return recording
 
     def _make_room(self, marks: Ints, front: _Front) -> None:

@@ -35,6 +35,13 @@ class Workshop:
         self.numbers, self.neighbourhoods, self.budget = numbers, neighbourhoods, budget
         self.recorder = Recorder(budget)
 
+    def outcome(self, call: "Call") -> Any:
+        """The call's result, or its `TooLargeError`."""
+        try:
+            return call(self)
+        except TooLargeError as error:
+            return error.with_traceback(None)
+
     @cached_property
     def scratch(self) -> Scratch:
         assert self.neighbourhoods is not None
@@ -79,10 +86,4 @@ def run_calls(
 def _job(
     numbers: Numbers, neighbourhoods: Neighbourhoods | None, calls: Sequence[Call], limits: Limits
 ) -> list[Any]:
-    shop, results = Workshop(numbers, neighbourhoods, Budget(**limits)), []
-    for call in calls:
-        try:
-            results.append(call(shop))
-        except TooLargeError as error:
-            results.append(error.with_traceback(None))
-    return results
+    return list(map(Workshop(numbers, neighbourhoods, Budget(**limits)).outcome, calls))

@@ -21,10 +21,12 @@ def test_options_from_a_table_and_the_saved_network(command, saved):
     assert (result.data["before"], result.data["after"]) == pytest.approx((1 - 0.99**3, ring))
     assert result.data["optimal"] and [row["to"] for row in result.data["chosen"]] == ["d"]
     assert command("reliability", None, "--json", file=saved).data["unreliability"] == pytest.approx(ring)
-    with open(saved, encoding="utf-8") as file:
-        graph = (
-            nx.node_link_graph(json.load(file), edges="edges") if "json" in saved else nx.read_graphml(saved)
-        )
+    if "json" in saved:
+        with open(saved, encoding="utf-8") as file:
+            data = json.load(file)
+        graph = nx.node_link_graph(data | {"links": data["edges"]})  # The key before networkx 3.6.
+    else:
+        graph = nx.read_graphml(saved)
     assert netrel.unreliability(netrel.Network(graph)) == pytest.approx(ring)
 
 
