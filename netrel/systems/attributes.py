@@ -5,6 +5,7 @@ import re
 from collections.abc import Hashable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,9 @@ _TRUE, _FALSE = ("true", "1", "1.0", "yes"), ("false", "0", "0.0", "no")
 
 def own_copies(rows: Iterable[Attributes]) -> list[dict[Any, Any]]:
     """Copies that no later change to the user's arrays, lists or mappings can reach."""
-    rows = list(rows)  # The memo goes by identity, so the originals must outlive it.
+    copies = list(map(dict, rows))
+    if _PLAIN.issuperset(map(type, chain.from_iterable(map(dict.values, copies)))):
+        return copies
     memo: dict[int, Any] = {}
 
     def copied(value: Any) -> Any:
@@ -32,8 +35,8 @@ def own_copies(rows: Iterable[Attributes]) -> list[dict[Any, Any]]:
         return deepcopy(value, memo) if is_container and not isinstance(value, memoryview) else value
 
     return [
-        dict(row) if _PLAIN.issuperset(map(type, row.values())) else {k: copied(v) for k, v in row.items()}
-        for row in rows
+        row if _PLAIN.issuperset(map(type, row.values())) else {k: copied(v) for k, v in row.items()}
+        for row in copies
     ]
 
 

@@ -107,9 +107,11 @@ class Network(System):
     ) -> None:
         _check_graph(graph, source, sources)
         self._directed, self._multigraph = graph.is_directed(), graph.is_multigraph()
-        (self._graph_attributes,) = own_copies([graph.graph])
+        self._graph_attributes = dict(graph.graph)
         node_default = graph.graph.get("node_default", {})
-        node_attributes = own_copies(_with_default(data, node_default) for _, data in graph.nodes(data=True))
+        node_attributes = own_copies(
+            _with_default([data for _, data in graph.nodes(data=True)], node_default)
+        )
         self._node_attributes = dict(zip(graph, node_attributes, strict=True))
         self._nodes = tuple(self._node_attributes)
         self._source = None if source is None else self._node(source, "source")
@@ -125,7 +127,7 @@ class Network(System):
         rows = list(iter(view))  # Asked for its length, the view would walk the graph once more.
         links = [row[:-1] for row in rows]
         link_default = graph.graph.get("edge_default", {})
-        attributes: list[Attributes] = [_with_default(row[-1], link_default) for row in rows]
+        attributes = _with_default([row[-1] for row in rows], link_default)
         self._drawn = self._number(links, attributes, failing)
         """The links and nodes, for naming and drawing them. What the network does is in its formula."""
 
@@ -272,7 +274,7 @@ class Network(System):
 
     def _marked(self, nodes: Iterable[Hashable]) -> Bools:
         chosen = set(nodes)
-        return np.array([node in chosen for node in self._nodes], bool)
+        return np.fromiter(map(chosen.__contains__, self._nodes), bool, len(self._nodes))
 
     def _equipment(self) -> list[Risk]:
         """A risk for each piece of equipment that is drawn as several links. It has their attributes."""
@@ -327,7 +329,7 @@ class Network(System):
         number = {node: index for index, node in enumerate(self._nodes)}
         source = number[(self._sources or self._terminals)[0]]
         is_terminal = np.zeros(len(number), bool)
-        is_terminal[[source, *(number[node] for node in self._terminals)]] = True
+        is_terminal[[source, *map(number.__getitem__, self._terminals)]] = True
         node_variable = np.full(len(number), PERFECT)
         node_variable[[number[node] for node in failing]] = len(links) + np.arange(len(failing))
         one_way = list(map(_is_one_way, links, attributes)) if self._directed else [False] * len(links)
@@ -385,8 +387,8 @@ class Network(System):
         return {Link(link, one_way): _name_of(own) for link, one_way, own in rows}
 
 
-def _with_default(attributes: Attributes, default: Attributes) -> Attributes:
-    return {**default, **attributes} if default else attributes
+def _with_default(rows: list[Attributes], default: Attributes) -> list[Attributes]:
+    return [{**default, **row} for row in rows] if default else rows
 
 
 def _name_of(attributes: Attributes) -> Hashable | None:

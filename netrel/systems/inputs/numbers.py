@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Mapping
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +12,7 @@ from netrel._arrays import Floats
 from netrel.errors import InputError
 
 _WIDEST_EXPONENT = 400  # Past what a float holds; it keeps "1e999999999" from being written out in full.
+_EXACT = Context(prec=400)  # Enough for one minus any float, as it prints.
 _DECIMAL_SCALE = 1e15  # Every decimal of 15 digits survives the trip through a float.
 
 
@@ -48,6 +49,8 @@ def as_real(value: object, subject: str, *, positive: bool = False) -> float:
 
 def with_complement(value: object, subject: str) -> tuple[float, float]:
     """A probability and one minus it, each rounded once."""
+    if type(value) is float and 0 < value < 1:  # The usual case, without exact fractions.
+        return value, float(_EXACT.subtract(1, Decimal(repr(value))))
     exact = as_typed(value, subject)
     if not 0 <= exact <= 1:
         percent = 1 < exact <= 100 and "%" not in str(value)
