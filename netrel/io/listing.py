@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import compress
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -14,6 +15,15 @@ WRITTEN_BY_NETREL = "netrel.write_graph"
 """How a file says that it is settled."""
 AS_JSON = "JSON"
 """The description of a GraphML key whose values are lists or dictionaries."""
+
+
+class AddedRow(NamedTuple):
+    """What a row of another file gave to a node or a link, whose attributes are `owner`."""
+
+    owner: Attributes
+    given: Attributes
+    path: FilePath
+    line: int
 
 
 @dataclass
@@ -36,6 +46,15 @@ class Listing:
     link_attributes: list[Attributes] = field(default_factory=list)
     one_way: list[bool] = field(default_factory=list)
     lines: list[int | None] = field(default_factory=list)
+    added_rows: list[AddedRow] = field(default_factory=list)
+    """Of two that give the same attribute, the later holds."""
+
+    def origin(self, owner: Attributes, title: str, line: int | None) -> tuple[FilePath, int | None]:
+        """The file and line that gave a node or link this attribute: its own `line`, unless a table did."""
+        for row in reversed(self.added_rows):
+            if row.owner is owner and title in row.given:
+                return row.path, row.line
+        return self.path, line
 
     def add_node(self, name: str, attributes: Attributes, line: int | None) -> None:
         if name in self.nodes:

@@ -96,7 +96,8 @@ def _stated_ways(listing: Listing, titles: list[str], directed: bool | None) -> 
                     f"the codes under {title!r} differ from program to program and were not read; give a "
                     f"column oneway with yes, no or -1, or pass {option('directed', False)}"
                 )
-                warn(located(listing.path, None, problem))
+                path, _ = listing.origin(listing.link_attributes[min(cells)], title, None)
+                warn(located(path, None, problem))
             if not any(ways[cell] for cell in ways.keys() & _SIGNS.keys()):
                 continue  # A bearing, or a point of the compass.
         for index, cell in cells.items():
@@ -105,17 +106,15 @@ def _stated_ways(listing: Listing, titles: list[str], directed: bool | None) -> 
                 if Way.BOTH not in (way, stated[index]):  # It is one-way, and one attribute says which way.
                     stated[index] = Way.BACKWARD
                 elif directed is None:
-                    raise _unclear(listing, index, f"{title!r} is {cell!r}, against its other attributes")
+                    raise _unclear(listing, index, title, f"is {cell!r}, against its other attributes")
             elif way is None and directed is None:
-                raise _unclear(listing, index, f"{title!r} is {cell[:40]!r}, which is no direction")
+                raise _unclear(listing, index, title, f"is {cell[:40]!r}, which is no direction")
     return stated
 
 
 def _way(title: str, cell: str) -> Way | None:
-    if title in _ONE_WAY and cell in (
-        "-1",
-        "-1.0",
-    ):  # OpenStreetMap's sign for against the order of the ends.
+    # -1 is OpenStreetMap's sign for against the order of the ends.
+    if title in _ONE_WAY and cell in ("-1", "-1.0"):
         return Way.BACKWARD
     flag = None if title in _DIRECTION else flag_of(cell)
     if flag is None or squeezed(cell) in _WAYS:
@@ -159,9 +158,10 @@ def _take_directed(listing: Listing, *, overridden: bool) -> None:
         elif overridden:
             attributes["directed_in_file"] = value
         else:
-            raise _unclear(listing, index, f"'directed' is {value!r}, which is neither true nor false")
+            raise _unclear(listing, index, "directed", f"is {value!r}, which is neither true nor false")
 
 
-def _unclear(listing: Listing, index: int, problem: str) -> InputError:
+def _unclear(listing: Listing, index: int, title: str, problem: str) -> InputError:
     advice = f"say what the links are with {option('directed', False)} or {option('directed', True)}"
-    return file_error(listing.path, listing.lines[index], f"a link's {problem}; {advice}")
+    place = listing.origin(listing.link_attributes[index], title, listing.lines[index])
+    return file_error(*place, f"a link's {title!r} {problem}; {advice}")

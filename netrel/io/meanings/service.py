@@ -80,12 +80,12 @@ def _out_of_service(listing: Listing, noun: str, owners: Sequence[Attributes], i
         unclear = next((index for index, cell in cells.items() if works[cell] is None), None)
         if unclear is None:
             continue
-        line = listing.lines[unclear] if noun == "link" else None
+        place = listing.origin(owners[unclear], title, listing.lines[unclear] if noun == "link" else None)
         problem = f"a {noun} has {title!r} = {cells[unclear][:40]!r}"
         is_understood = any(reading is not None for reading in works.values())
         if squeezed(title) not in _STATUS and is_understood:
             problem += f", which says neither yes nor no; correct it, or count every {noun} with {_KEEP}"
-            raise file_error(listing.path, line, problem)
+            raise file_error(*place, problem)
         # A state may be part of an address, and a status that all share tells none apart.
         is_telling = is_understood or (
             noun == "link" and squeezed(title) in _STATUS - {"state", "estado", "stato"}
@@ -94,7 +94,7 @@ def _out_of_service(listing: Listing, noun: str, owners: Sequence[Attributes], i
             is_switch = squeezed(cells[unclear]) in _SWITCHED
             problem += ", and counts as usable, since it can be switched" if is_switch else " and is counted"
             problem += f"; confirm that with {option('out_of_service', 'drop')}, or add a column in_service"
-            warn(located(listing.path, line, problem))
+            warn(located(*place, problem))
     return idle
 
 

@@ -7,7 +7,7 @@ from itertools import compress
 
 from netrel.io.document import Document
 from netrel.io.files import file_error
-from netrel.io.listing import Listing
+from netrel.io.listing import AddedRow, Listing
 from netrel.io.models.tntp import is_tntp, trips_by_zone
 from netrel.io.tables.delimited import tidy
 from netrel.io.tables.header import end_columns
@@ -46,6 +46,7 @@ def add_node_table(listing: Listing, document: Document) -> None:
             raise file_error(document.path, line, problem if name else "this row names no node")
         if clash := _gather(given[lookup[name]], attributes):
             raise file_error(document.path, line, f"node {name!r} {clash}")
+        listing.added_rows.append(AddedRow(listing.nodes[lookup[name]], attributes, document.path, line))
     for name, attributes in given.items():
         _replace(listing.nodes[name], attributes)
 
@@ -77,6 +78,11 @@ def add_link_table(listing: Listing, document: Document) -> None:
                 )
     for (_, link), attributes in sorted(given.items(), key=lambda entry: -entry[0][0]):
         _replace(listing.link_attributes[link], attributes)
+    listing.added_rows += [
+        AddedRow(listing.link_attributes[link], rows[index], document.path, table.body.lines[index])
+        for index, links in sorted(enumerate(matches), key=lambda entry: -len(entry[1]))
+        for link in links
+    ]
 
 
 def _node_lookup(listing: Listing) -> dict[str, str]:
