@@ -21,6 +21,8 @@ from netrel.systems.inputs.probabilities import Given, resolve
 _DEFAULT_CAP = 10_000_000
 _LARGEST_SHARE = 0.05
 """An estimate that owes more than this to one sample has not seen enough of the cuts that matter."""
+_NOTABLE_SHORTFALL = 0.02
+"""A precise estimate may lie this share below a bound on Q by chance, without a warning."""
 
 
 def estimate(
@@ -158,10 +160,16 @@ def _warn_of_miss(measurement: Measurement, rel_error: float, count: int, reason
 
 def _warn_of_missed_cuts(plan: Plan | DisasterPlan, tally: Tallies, measurement: Measurement) -> None:
     """Weighted samples can all pass by the cuts that matter most, and their variance then looks small."""
+    seen_q = plan.seen_q(tally)
     if measurement.q_interval(1 - 1e-6)[1] < plan.least_q * (1 - 1e-9):
         warn(
             f"this estimate is too low: the samples missed a cut that fails with probability "
             f"{plan.least_q:.3g}; draw more samples, or use netrel.bounds"
+        )
+    elif measurement.q < (1 - _NOTABLE_SHORTFALL) * seen_q and measurement.q_interval(0.99)[1] < seen_q:
+        warn(
+            f"this estimate is too low: the cuts that the samples found already fail with probability "
+            f"{seen_q:.3g}; draw more samples, or use netrel.bounds"
         )
     elif plan.heaviest_sample(tally) > _LARGEST_SHARE * min(measurement.r, measurement.q):
         warn(

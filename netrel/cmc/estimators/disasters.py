@@ -95,6 +95,11 @@ class DisasterPlan:
         pairs = zip(self._sampled, tally.parts, strict=True)
         return max(weight * plan.heaviest_sample(own.tally) for (weight, plan), own in pairs)
 
+    def seen_q(self, tally: Tallies) -> float:
+        pairs = zip(self._sampled, tally.parts, strict=True)
+        seen = [weight * plan.seen_q(own.tally) for (weight, plan), own in pairs]
+        return math.fsum(seen + [weight * case.q for weight, case in self._exact])
+
 
 def _scatter(plan: Plan, least: int) -> float:
     """The standard deviation of one sample, from a short run that is no part of the estimate."""

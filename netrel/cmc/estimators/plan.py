@@ -91,6 +91,12 @@ class Plan:
         weighted = [part for part in tally.parts if isinstance(part, Moments) and part.count >= FIRST_CHUNK]
         return max((part.largest / part.count for part in weighted), default=0.0)
 
+    def seen_q(self, tally: Tallies) -> float:
+        """A lower bound on Q, from what is known and from the cuts that the samples came upon."""
+        pairs = zip(self.estimators, tally.parts, strict=True)
+        seen = [estimator.seen_q(part) for estimator, part in pairs if isinstance(estimator, AnyRareEvent)]
+        return all_of([self.known, *(Measurement(1 - q, q) for q in seen)]).q
+
 
 @dataclass(frozen=True)
 class _OfDual:

@@ -25,6 +25,7 @@ from netrel._compiled import bare_kernel
 from netrel._jobs import checkpoint
 from netrel.cmc.chunks import batches
 from netrel.cmc.draws import sorting_orders
+from netrel.cmc.estimators.seen_cuts import SeenCuts
 from netrel.cmc.measurement import Measurement
 from netrel.cmc.moments import Moments
 from netrel.cmc.structure.base import Structure
@@ -62,6 +63,11 @@ class RareEvent(ABC):
 
     def weighted(self, rng: np.random.Generator, count: int) -> Iterator[tuple[Floats, Bools]]:
         """Batches of weights, each with the components that are failed and critical at time 1."""
+        for weights, critical_from, repairs in self._batches(rng, count):
+            yield weights, critical_from <= repairs[:, None]
+
+    def _batches(self, rng: np.random.Generator, count: int) -> Iterator[tuple[Floats, Ints, Ints]]:
+        """The weights, the histories' `critical_from`, and how many repairs come before time 1."""
         for size in batches(count, self._width):
             checkpoint()
             histories = self._histories(self._orders(rng, size))
@@ -71,10 +77,10 @@ class RareEvent(ABC):
                 np.empty(histories.others.shape[1]),
             )
             _weigh(self._rates, histories, waits, exposed, weights, repairs)
-            yield weights, histories.critical_from <= repairs[:, None]
+            yield weights, histories.critical_from, repairs
 
     def draw(self, rng: np.random.Generator, count: int) -> Moments:
-        tallies = (Moments.of(weights) for weights, _ in self.weighted(rng, count))
+        tallies = (Moments.of(weights) for weights, *_ in self._batches(rng, count))
         return sum(tallies, next(tallies))
 
     def measure(self, tally: Moments, count: int) -> Measurement:
@@ -95,6 +101,16 @@ class AnyRareEvent(RareEvent):
         self._never = len(p) + 1
         steps = self._steps_without_cut(self._orders(np.random.default_rng(0), _PROBES))
         self.cost = structure.size * (4 + 2 * np.count_nonzero(steps == self._never) / _PROBES)
+
+    def draw(self, rng: np.random.Generator, count: int) -> SeenCuts:
+        tallies = (
+            SeenCuts.of_batch(weights, critical_from != OUTSIDE_CUT, self._rates)
+            for weights, critical_from, _ in self._batches(rng, count)
+        )
+        return sum(tallies, next(tallies))
+
+    def seen_q(self, tally: SeenCuts) -> float:
+        return tally.least_q(self._rates)
 
     def _steps_without_cut(self, orders: Ints) -> Ints:
         """The step at which each component is repaired, which is `_never` for those of the cut."""
