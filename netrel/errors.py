@@ -3,6 +3,7 @@
 import inspect
 import os
 import warnings
+from collections.abc import Sequence
 
 
 class NetrelError(Exception):
@@ -57,6 +58,12 @@ class NetrelWarning(UserWarning):
     ...     netrel.importance(netrel.series("pump"), q=0, measure="criticality")
     {'pump': nan}
     """
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """The first names, for a message, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def warn(message: str) -> None:

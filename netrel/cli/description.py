@@ -1,20 +1,13 @@
 """How the commands describe a study to people."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 
 import networkx as nx
 
 from netrel.cli.fault_trees import TreeStudy
 from netrel.cli.study import Study
-from netrel.errors import warn
+from netrel.errors import listed, warn
 from netrel.systems.attributes import fold, is_true
-
-_MOST_LISTED = 12
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(names[:_MOST_LISTED]) + more
 
 
 def described(study: Study | TreeStudy, *, open_links_count: bool = True) -> dict[str, str]:

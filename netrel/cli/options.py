@@ -104,3 +104,14 @@ Demand = Annotated[
     str | None, text_option(help="At each terminal. Default: the attribute `demand`, or else 1.")
 ]
 Seed = Annotated[int, Option(min=0, help="For a Monte Carlo estimate.")]
+Customers = Annotated[
+    str | None, text_option(help="A number or a node column. Default: `customers`, or 1 each.")
+]
+SwitchingTime = Annotated[
+    float | None, text_option(metavar="HOURS", help="Breakers trip, and switching takes this long.")
+]
+Instant = Annotated[bool, Option("--instant", help="Reroute at once, whatever devices there are.")]
+ON_SCREEN = 10
+Top = Annotated[
+    int | None, Option(min=1, help=f"List only this many. Default: {ON_SCREEN} on screen, else all.")
+]

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from netrel.cli.description import listed, normally_open
+from netrel.cli.description import normally_open
 from netrel.cli.fault_trees import TreeStudy
 from netrel.cli.options import From
 from netrel.cli.output import Row, as_csv, as_json, deliver
 from netrel.cli.study import Study
-from netrel.errors import InputError, warn
+from netrel.errors import InputError, listed, warn
 from netrel.systems.network import Node
 from netrel.systems.risk import Risk
 

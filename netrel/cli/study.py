@@ -110,6 +110,5 @@ def load_report_study(options: _Given, routing: _GivenRouting) -> Study:
     return options.study(routing, is_about_supply=True)
 
 
-GivenStudy = Annotated[Study, From(load_study)]
 GivenSupplyStudy = Annotated[Study, From(load_supply_study)]
 """Unless an option names sources, it takes the nodes that the file marks with `is_source`."""

@@ -150,6 +150,11 @@ class _Core:
         self.error, self.at_best = 0.0, self._solved[:2]
 
     def _exact_is_cheaper(self, budget: Budget) -> bool:
-        affordable = max(_STATE_WORK * self._width * len(self._p), _CHEAP_WORK)
-        worth_planning = self._solver.path(budget).total_work < _MOST_TREE_GAIN * affordable
-        return worth_planning and self._solver.plan(budget).total_work < affordable
+        return exact_is_cheaper(self._solver, self._width * len(self._p), budget)
+
+
+def exact_is_cheaper(solver: Solver, pruned_states: int, budget: Budget) -> bool:
+    """Whether an exact sweep costs less than a pruned one with this many states over all its steps."""
+    affordable = max(_STATE_WORK * pruned_states, _CHEAP_WORK)
+    worth_planning = solver.path(budget).total_work < _MOST_TREE_GAIN * affordable
+    return worth_planning and solver.plan(budget).total_work < affordable

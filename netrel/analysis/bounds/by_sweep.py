@@ -10,14 +10,11 @@ from netrel._budget import Budget
 from netrel.analysis.bounds.interval import ANYTHING, Interval
 from netrel.errors import TooLargeError
 from netrel.exact.network_evaluator import NetworkEvaluator
+from netrel.exact.within_tolerance import exact_is_cheaper
 from netrel.sweep.pruned import pruned_sweep
 from netrel.sweep.solver import Solver
 
 _FIRST_WIDTH = 32
-_CHEAP_WORK = 2e6
-_MOST_TREE_GAIN = 300
-_PRUNED_STATE_WORK = 3
-"""A pruned sweep's cost for each state and step, in the work of an exact one."""
 _STEP_ROUNDINGS = 8
 """Of a reduction, or of a step of a sweep with compensated sums; that includes adding up what it drops."""
 _SUM_ROUNDINGS = 64
@@ -79,7 +76,11 @@ class _Core:
         # The gap falls as a power of the width; `_gain` is that power, as last seen.
         growth = min(max(math.exp(min(math.log(1.5 * shortfall) / self._gain, 9)), 1.5), 6)
         width = int(self._width * growth) or _FIRST_WIDTH
-        if self._may_be_exact and self._width and self._exact_is_cheaper(width, budget):
+        if (
+            self._may_be_exact
+            and self._width
+            and exact_is_cheaper(self._solver, width * len(self._p), budget)
+        ):
             with suppress(TooLargeError):
                 r, unreliability, self.steps = self._solver.compensated_values(self._p, self._q, budget)
                 exact = r, unreliability
@@ -93,8 +94,3 @@ class _Core:
             self._gain = max(math.log(self.gap / dropped) / math.log(width / self._width), 0.3)
         self._width, self.gap = width, min(self.gap, dropped)
         self.interval = self.interval.within(Interval((works, fails + dropped), (works + dropped, fails)))
-
-    def _exact_is_cheaper(self, width: int, budget: Budget) -> bool:
-        affordable = max(_PRUNED_STATE_WORK * width * len(self._p), _CHEAP_WORK)
-        worth_planning = self._solver.path(budget).total_work < _MOST_TREE_GAIN * affordable
-        return worth_planning and self._solver.plan(budget).total_work < affordable

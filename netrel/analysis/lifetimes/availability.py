@@ -14,7 +14,8 @@ from netrel.exact.evaluator import Evaluator
 from netrel.exact.within_tolerance import evaluator_within
 from netrel.systems.base import System, require_system
 from netrel.systems.inputs.numbers import as_real, as_times, shaped_like
-from netrel.systems.inputs.repair import HOURS_PER_YEAR, Repairs, resolve_repairs, warn_of_mixed_units
+from netrel.systems.inputs.repair import Repairs, resolve_repairs, warn_of_mixed_units
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 
 _MOST_FAILURES = 30
 _WIDEST_SPREAD = 1e-3

@@ -9,7 +9,8 @@ from netrel._arrays import Bools, Floats
 from netrel._budget import Budget
 from netrel.analysis.outages.devices import Devices
 from netrel.errors import TooLargeError
-from netrel.systems.inputs.repair import HOURS_PER_YEAR, Repairs
+from netrel.systems.inputs.repair import Repairs
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 from netrel.systems.supply import SupplyModel
 
 

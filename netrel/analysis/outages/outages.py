@@ -13,10 +13,11 @@ from netrel._collector import collector_paused
 from netrel._jobs import check_executor
 from netrel.analysis.outages.devices import devices_of
 from netrel.analysis.outages.models import NodeOutages, rerouted, switched
-from netrel.errors import InputError, warn
+from netrel.errors import InputError, listed, warn
 from netrel.systems.inputs.demand import per_terminal
 from netrel.systems.inputs.numbers import as_real
-from netrel.systems.inputs.repair import HOURS_PER_YEAR, resolve_repairs, warn_of_mixed_units
+from netrel.systems.inputs.repair import resolve_repairs, warn_of_mixed_units
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 from netrel.systems.network import Network
 from netrel.systems.supply import supply_model
 
@@ -228,9 +229,7 @@ def _warn_of_doubts(network: Network, found: NodeOutages, tolerance: float) -> N
 
 
 def _named(network: Network, chosen: Bools) -> str:
-    names = [repr(network.nodes[node]) for node in np.flatnonzero(chosen)]
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    return listed([repr(network.nodes[node]) for node in np.flatnonzero(chosen)], _MOST_NAMED)
 
 
 def _indices(

@@ -11,7 +11,7 @@ from netrel._arrays import Bools, Floats
 from netrel._budget import Budget, Limits
 from netrel.cutoff.blocks import Blocks
 from netrel.cutoff.study import node_risks
-from netrel.errors import InputError, warn
+from netrel.errors import InputError, listed, warn
 from netrel.systems.disaster import Disaster, disaster_scenarios
 from netrel.systems.inputs.demand import per_terminal
 from netrel.systems.inputs.numbers import as_real
@@ -175,8 +175,7 @@ def supply(
 def warn_of_unreachable(network: Network, is_unreachable: Bools) -> None:
     names = [repr(network.nodes[node]) for node in np.flatnonzero(is_unreachable).tolist()]
     if names:
-        others = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
         warn(
-            f"no source reaches {', '.join(names[:_MOST_NAMED])}{others} even when nothing has failed, "
+            f"no source reaches {listed(names, _MOST_NAMED)} even when nothing has failed, "
             "so the cut-off probability there is 1"
         )

@@ -8,14 +8,22 @@ from typer import Option
 import netrel
 from netrel._jobs import cluster
 from netrel.cli.description import described
-from netrel.cli.options import Cluster, Demand, number_or_column, text_option
+from netrel.cli.options import (
+    ON_SCREEN,
+    Cluster,
+    Customers,
+    Demand,
+    Instant,
+    SwitchingTime,
+    Top,
+    number_or_column,
+)
 from netrel.cli.output import Row, as_facts, as_table, more_rows
 from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
 from netrel.cli.study import GivenSupplyStudy, Study
 from netrel.errors import InputError
-from netrel.systems.inputs.repair import HOURS_PER_YEAR
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 
-_ON_SCREEN = 10
 _INDICES = ("saifi", "saidi", "caidi", "asai", "unserved_energy", "method", "exact", "converged")
 _COMPONENT_VALUES = ("failures_per_year", "mttr", "saidi")
 
@@ -23,20 +31,12 @@ _COMPONENT_VALUES = ("failures_per_year", "mttr", "saidi")
 def outages(
     study: GivenSupplyStudy,
     form: GivenForm,
-    switching_time: Annotated[
-        float | None, text_option(metavar="HOURS", help="Breakers trip, and switching takes this long.")
-    ] = None,
-    instant: Annotated[
-        bool, Option("--instant", help="Reroute at once, whatever devices there are.")
-    ] = False,
-    customers: Annotated[
-        str | None, text_option(help="A number or a node column. Default: `customers`, or 1 each.")
-    ] = None,
+    switching_time: SwitchingTime = None,
+    instant: Instant = False,
+    customers: Customers = None,
     demand: Demand = None,
     tolerance: Annotated[float, Option(metavar="X", help="For instant rerouting; 0 is exact.")] = 1e-4,
-    top: Annotated[
-        int | None, Option(min=1, help=f"List only this many. Default: {_ON_SCREEN} on screen, else all.")
-    ] = None,
+    top: Top = None,
     table: Annotated[str, Option(metavar="nodes|components|indices", help="What CSV gives.")] = "nodes",
     address: Cluster = None,
 ) -> None:
@@ -69,8 +69,8 @@ def outages(
 
     is_instant = switching_time is None
     text = as_facts(described(study, open_links_count=is_instant) | _facts(result, switching_time, tolerance))
-    text += _nodes_text(study, nodes[: top or _ON_SCREEN])
-    text += _components_text(study, result, ranked[: top or _ON_SCREEN])
+    text += _nodes_text(study, nodes[: top or ON_SCREEN])
+    text += _components_text(study, result, ranked[: top or ON_SCREEN])
     tables: dict[str, Sequence[Row]] = {"nodes": nodes, "components": components, "indices": [indices]}
     titles = component_titles(study, *_COMPONENT_VALUES) if table == "components" else ()
     fields = {**indices, "outages": nodes, "components": components}

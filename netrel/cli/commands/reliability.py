@@ -13,7 +13,7 @@ from netrel.cli.options import Cluster, Method, Seed
 from netrel.cli.output import as_facts
 from netrel.cli.presentation import GivenForm, present
 from netrel.cli.uncertainty import GivenUncertainty
-from netrel.systems.inputs.repair import HOURS_PER_YEAR
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 
 
 def reliability(

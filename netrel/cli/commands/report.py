@@ -9,7 +9,17 @@ from netrel.cli.building import GivenBuilding
 from netrel.cli.description import described
 from netrel.cli.disasters import GivenDisasters, disaster_facts
 from netrel.cli.fault_trees import TreeOptions, TreeStudy, load_system_study
-from netrel.cli.options import Deferred, Demand, From, Method, Seed, number_or_column, text_option
+from netrel.cli.options import (
+    Customers,
+    Deferred,
+    Demand,
+    From,
+    Instant,
+    Method,
+    Seed,
+    SwitchingTime,
+    number_or_column,
+)
 from netrel.cli.output import as_facts, deliver
 from netrel.cli.study import Study, load_report_study
 from netrel.cli.uncertainty import GivenUncertainty
@@ -30,15 +40,9 @@ def report(
     doubt: GivenUncertainty,
     output: Annotated[Path, Option("-o", "--output", help="The HTML page to write.")] = Path("report.html"),
     demand: Demand = None,
-    customers: Annotated[
-        str | None, text_option(help="A number or a node column. Default: `customers`, or 1 each.")
-    ] = None,
-    switching_time: Annotated[
-        float | None, text_option(metavar="HOURS", help="Breakers trip, and switching takes this long.")
-    ] = None,
-    instant: Annotated[
-        bool, Option("--instant", help="Reroute at once, whatever devices there are.")
-    ] = False,
+    customers: Customers = None,
+    switching_time: SwitchingTime = None,
+    instant: Instant = False,
     method: Method = "auto",
     seed: Seed = 0,
 ) -> None:

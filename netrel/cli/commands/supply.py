@@ -12,16 +12,15 @@ from netrel._budget import Limits
 from netrel._jobs import cluster
 from netrel.cli.description import described
 from netrel.cli.disasters import GivenDisasters, disaster_facts
-from netrel.cli.options import Cluster, Demand, Seed, number_or_column, text_option
+from netrel.cli.options import ON_SCREEN, Cluster, Demand, Seed, Top, number_or_column, text_option
 from netrel.cli.output import Row, as_facts, as_table, more_rows
 from netrel.cli.presentation import GivenForm, component_fields, component_titles, present
 from netrel.cli.study import GivenSupplyStudy, Study
 from netrel.errors import InputError
 from netrel.systems.inputs.demand import per_terminal
-from netrel.systems.inputs.repair import HOURS_PER_YEAR
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 
 _TOLERANCE = 1e-4
-_ON_SCREEN = 10
 _SECONDS, _SECONDS_A_NODE = 60, 0.002
 """The time limit unless one is given: where failures are common, brackets may never close."""
 
@@ -50,9 +49,7 @@ def supply(
         int | None, text_option(metavar="N", help="Estimate by sampling, where brackets stay wide.")
     ] = None,
     seed: Seed = 0,
-    top: Annotated[
-        int | None, Option(min=1, help=f"List only this many. Default: {_ON_SCREEN} on screen, else all.")
-    ] = None,
+    top: Top = None,
     table: Annotated[str, Option(metavar="nodes|components", help="Which table CSV gives.")] = "nodes",
     address: Cluster = None,
 ) -> None:
@@ -77,7 +74,7 @@ def supply(
         else:
             found = _sampled(study, samples, seed, options)
 
-    top = top or (_ON_SCREEN if form.kind == "text" else None)
+    top = top or (ON_SCREEN if form.kind == "text" else None)
     nodes = _node_rows(found, demands, top)
     ranked = sorted(found.savings, key=lambda name: -found.savings[name])[:top]
     components = [

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from netrel._collector import collector_paused
-from netrel.errors import InputError
+from netrel.errors import InputError, listed
 from netrel.io.files import FilePath, file_error
 from netrel.io.open_psa.common_causes import Group
 from netrel.io.open_psa.expressions import Expressions
@@ -174,5 +174,4 @@ def _warn_of_undefined(events: list[Hashable], formulas: Formulas, model: Model)
 
 
 def _listed(names: list[Any]) -> str:
-    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(map(repr, names[:_MOST_LISTED])) + more
+    return listed(list(map(repr, names)), _MOST_LISTED)

@@ -8,11 +8,10 @@ from netrel.io.files import FilePath, file_error
 from netrel.io.json_tree import as_text
 from netrel.io.tables.delimited import tidy
 from netrel.io.tables.header import end_columns
-from netrel.io.tables.table import StoredNumber, Table
+from netrel.io.tables.table import MAX_CELLS, StoredNumber, Table
 from netrel.io.values import is_number
 from netrel.io.xml_tree import Element
 
-_MAX_CELLS = 50_000_000  # Records leave out their empty cells, so their size in bytes does not bound them.
 _ROW_TAGS = ("row", "record", "link", "edge", "line", "branch", "pipe")
 
 
@@ -89,8 +88,8 @@ def _by_row(columns: dict[str, dict[Any, Any]]) -> list[dict[str, Any]]:
 
 def _with_titles(path: FilePath, records: Sequence[dict[str, Any]]) -> list[list[Any]]:
     titles = list(dict.fromkeys(title for record in records for title in record))
-    if len(titles) * len(records) > _MAX_CELLS:
-        raise file_error(path, None, f"the table has more than the limit of {_MAX_CELLS:,} cells")
+    if len(titles) * len(records) > MAX_CELLS:
+        raise file_error(path, None, f"the table has more than the limit of {MAX_CELLS:,} cells")
     return [titles, *([record.get(title) for title in titles] for record in records)]
 
 

@@ -15,9 +15,8 @@ from netrel.io.document import Document
 from netrel.io.files import FilePath, file_error, located, option, too_large
 from netrel.io.tables.delimited import tidy
 from netrel.io.tables.header import SEARCHED_ROWS, end_columns
-from netrel.io.tables.table import StoredHours, StoredNumber, Table
+from netrel.io.tables.table import MAX_CELLS, StoredHours, StoredNumber, Table
 
-_MAX_CELLS = 50_000_000  # A sheet does not store its empty cells, so its size in bytes does not bound them.
 _PRINTED = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].')  # The parts of a cell's format that change no number.
 _END_OF_LINK = re.compile(r"bus|node|junction|terminal|station|site", re.IGNORECASE)
 
@@ -123,8 +122,8 @@ def _table(path: FilePath, sheet: Any, row_limit: int | None = None) -> Table:
     cell_count, durations = 0, []
     for number, cells in enumerate(sheet.iter_rows(), 1):
         cell_count += len(cells) + 1
-        if cell_count > _MAX_CELLS:
-            raise file_error(path, number, f"the sheet has more than the limit of {_MAX_CELLS:,} cells")
+        if cell_count > MAX_CELLS:
+            raise file_error(path, number, f"the sheet has more than the limit of {MAX_CELLS:,} cells")
         row = list(map(_text, cells))
         while row and not row[-1]:
             row.pop()

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from netrel.io.files import FilePath
 from netrel.io.values import Attributes
 
+MAX_CELLS = 50_000_000
+"""Sheets and records leave out their empty cells, so their size in bytes does not bound them."""
 ERROR_CELL = re.compile(
     r"#(?:N/[ABD]|NV|I/T|SAKNAS!|DIV/0!|(?:NAME|NOM|NOME|NAAM|NAVN|¿NOMBRE)\?"
     r"|¡?(?:REF|BEZUG|RIF|VALUE|WERT|VALEUR|VALOR|VALORE|WAARDE|NUM|ZAHL|NOMBRE|NULL|SPILL|CALC)!)"

@@ -17,11 +17,11 @@ from netrel.systems.base import Attributes, System, require_system
 from netrel.systems.inputs.joint import JointDistribution
 from netrel.systems.inputs.numbers import as_real, complements, with_complement
 from netrel.systems.inputs.per_component import per_component, warn_of_ignored_nodes
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 
 Given = float | Fraction | Decimal | str | Mapping[Any, Any] | Sequence[Any] | Floats | None
 """A number, a mapping by component, an attribute's name, a sequence, or None for the own attributes."""
 
-HOURS_PER_YEAR = 8760
 P_NAMES = ("p", "reliability", "availability")
 Q_NAMES = ("q", "unreliability", "unavailability")
 

@@ -14,9 +14,9 @@ from netrel.systems.base import System
 from netrel.systems.inputs.numbers import as_real
 from netrel.systems.inputs.other_libraries import is_distribution, law_of_distribution
 from netrel.systems.inputs.per_component import per_component, warn_of_ignored_nodes
-from netrel.systems.inputs.probabilities import HOURS_PER_YEAR, read_mttf, steady_state
+from netrel.systems.inputs.probabilities import read_mttf, steady_state
 from netrel.systems.inputs.quadrature import mean_of
-from netrel.systems.inputs.units import hours_per_unit, yearly_per_unit
+from netrel.systems.inputs.units import HOURS_PER_YEAR, hours_per_unit, yearly_per_unit
 
 _AGREEMENT = 0.01
 """A table that gives both a mean and a rate has rounded one of them."""

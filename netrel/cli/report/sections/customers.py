@@ -9,7 +9,7 @@ from netrel.cli.report.formats import bracket, duration, near_one, number, perce
 from netrel.cli.report.marks import Marks
 from netrel.cli.report.page import Figure, Section
 from netrel.cli.report.tables import Column, Table
-from netrel.systems.inputs.repair import HOURS_PER_YEAR
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 
 _STOPPED = "The work stopped at its limit, so the guaranteed brackets are wide; --time-limit gives it longer."
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from netrel.cli.description import described, listed
+from netrel.cli.description import described
 from netrel.cli.report.findings import Findings
 from netrel.cli.report.formats import bracket, duration, near_one, number, precise
 from netrel.cli.report.marks import Marks
 from netrel.cli.report.page import Figure, Notice, Section
 from netrel.cli.study import Study
-from netrel.systems.inputs.repair import HOURS_PER_YEAR
+from netrel.errors import listed
+from netrel.systems.inputs.units import HOURS_PER_YEAR
 
 _MOST_PARTS = 20
 
