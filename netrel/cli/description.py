@@ -20,7 +20,7 @@ def described(study: Study | TreeStudy, *, open_links_count: bool = True) -> dic
     size = f"{len(network.nodes):,} nodes, {link_count:,} {'directed ' * study.graph.is_directed()}links"
     if study.graph.is_directed() and (one_way := int(network._drawn.one_way.sum())) < link_count:
         size = f"{len(network.nodes):,} nodes, {link_count:,} links ({one_way:,} one-way)"
-    size += f"; {failing:,} nodes can fail" * bool(
+    size += f"; {failing:,} node{'s' * (failing != 1)} can fail" * bool(
         failing
     ) + f"; {len(network.risks):,} risk{'s' * (len(network.risks) > 1)}" * bool(network.risks)
     facts = {"network": f"{study.file.name}: {size}"}

@@ -114,6 +114,8 @@ def doubled_links(network: Network, cost: float | str = 1) -> list[NewLink]:
             own: dict[str, Any] = {"like": link} | ({"risks": risks_of[link]} if link in risks_of else {})
             own |= {"directed": False} if network._directed and not drawn.one_way[row] else {}
             options.append(NewLink(link[0], link[1], _cost(cost, network._attributes[row], link), **own))
+    if isinstance(cost, str) and (free := [one.attributes["like"] for one in options if not one.cost]):
+        warn(f"links whose {cost} is 0 are free to double: {len(free):,}, such as {free[0]!r}")
     return options
 
 

@@ -201,6 +201,11 @@ def test_a_search_that_is_cut_short_has_a_true_lower_bound(monkeypatch):
     assert 0 < result.lower_bound <= best.after <= result.after * (1 + 1e-12) < 1.05 * best.after
 
 
+def test_a_link_without_length_is_not_doubled_for_free_in_silence():
+    with pytest.warns(netrel.NetrelWarning, match="free to double: 1, such as .'lake', 'works'"):
+        netrel.doubled_links(Network(nx.Graph([("lake", "works", {"length": 0})])), "length")
+
+
 def test_candidates():
     graph = nx.Graph()
     graph.add_nodes_from((name, {"lat": 0, "lon": k}) for k, name in enumerate("abcd"))
