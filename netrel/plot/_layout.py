@@ -55,7 +55,9 @@ def _by_distance(links: sparse.csr_array) -> Floats:
         far = _at_distance(places, places[pivots, None], hops)
         wanted = (by_tail @ near + (far_weights * far).sum(axis=0)) / total
         places += 0.9 * (wanted - places)  # A whole step would let two nodes swap places for ever.
-    return np.column_stack([places.real, places.imag]).astype(float)
+    # Nodes with the same neighbours, such as a hub's leaves, can end on one spot in single precision.
+    scatter = np.random.default_rng(0).normal(0, 0.02 * near_hops.min(initial=1), (len(places), 2))
+    return np.column_stack([places.real, places.imag]) + scatter
 
 
 def _at_distance(places: np.ndarray, anchors: np.ndarray, distances: Floats) -> np.ndarray:

@@ -30,7 +30,7 @@ def test_nodes_stand_at_their_coordinates_and_the_rest_between(ax):
 
 @pytest.mark.parametrize(
     "graph",
-    [nx.empty_graph(1), nx.empty_graph(3), nx.MultiDiGraph([(0, 0), (0, 1), (0, 1)]), nx.star_graph(1300)],
+    [nx.empty_graph(1), nx.empty_graph(3), nx.MultiDiGraph([(0, 0), (0, 1), (0, 1)]), nx.star_graph(9000)],
 )
 def test_any_graph_without_coordinates_gets_distinct_places(ax, graph):
     plot.network(netrel.Network(graph, source=0), ax=ax)
