@@ -7,6 +7,7 @@ from netrel.io.document import Document
 from netrel.io.files import FilePath, file_error
 from netrel.io.json_tree import attributes_of, objects_under, take_name
 from netrel.io.listing import WRITTEN_BY_NETREL, Listing
+from netrel.io.meanings.opposites import answered_pairs, merge_answers
 from netrel.io.values import Attributes, flag_of
 
 _LINK_KEYS = ("links", "edges", "adjacency")
@@ -56,6 +57,8 @@ def read_node_link(document: Document) -> Listing:
         tail, head = (take_name(path, link, end, "link", position) for end in ends)
         one_way = directed and not (is_graphology and link.pop("undirected", False))
         listing.add_link(tail, head, read_attributes(path, link), one_way, None)
+    if link_key == "adjacency" and not directed:
+        merge_answers(listing, answered_pairs(listing))
     if not nodes:
         listing.declare_ends()
     elif by_position:
@@ -92,15 +95,10 @@ def _adjacent(listing: Listing, graph: Attributes) -> list[Attributes]:
     if not isinstance(rows, list) or len(rows) != len(listing.nodes):
         raise file_error(listing.path, None, "'adjacency' must hold a list of neighbours for each node")
     links: list[Attributes] = []
-    unanswered: dict[tuple[str, str], int] = {}
     for tail, row in zip(listing.nodes, rows, strict=True):
         for link in objects_under(listing.path, {"adjacency": row}, "adjacency"):
             head = take_name(listing.path, link, "id", "link", len(links))
-            if not listing.directed and head != tail and unanswered.get((head, tail)):
-                unanswered[head, tail] -= 1
-            else:
-                unanswered[tail, head] = unanswered.get((tail, head), 0) + 1
-                links.append({**link, "source": tail, "target": head})
+            links.append({**link, "source": tail, "target": head})
     return links
 
 

@@ -2,8 +2,8 @@
 
 import networkx as nx
 
-from netrel.errors import InputError
-from netrel.io.meanings.directions import opposite_pairs
+from netrel.errors import InputError, warn
+from netrel.io.meanings.opposites import opposite_pairs, unite_streets
 from netrel.io.values import Attributes, flag_of
 
 
@@ -44,13 +44,16 @@ def from_osmnx(graph: nx.Graph) -> nx.MultiGraph:
     """
     if not isinstance(graph, nx.Graph):
         raise InputError(f"from_osmnx takes a networkx graph, not {type(graph).__name__}")
-    links = dict(enumerate(graph.edges(data=True)))
+    links = {index: (tail, head, dict(own)) for index, (tail, head, own) in enumerate(graph.edges(data=True))}
     one_way = {index: _is_one_way(attributes) for index, (*_, attributes) in links.items()}
     if graph.is_directed():
         arcs = {
             index: link for index, link in links.items() if not one_way[index] and "directed" not in link[2]
         }
-        for first, second in opposite_pairs(arcs):
+        pairs = opposite_pairs(arcs)
+        if problem := unite_streets(arcs, pairs):
+            warn(problem)
+        for first, second in pairs:
             one_way[first] = False
             del links[second], one_way[second]
         one_way = {index: flag is not False for index, flag in one_way.items()}

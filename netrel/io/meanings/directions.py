@@ -1,13 +1,12 @@
 """Attributes that say which way a link carries."""
 
-from collections import defaultdict, deque
-from collections.abc import Mapping
 from enum import Enum
 
 from netrel.errors import InputError, warn
 from netrel.io.files import file_error, located, option
 from netrel.io.listing import Listing
-from netrel.io.values import Attributes, flag_of, squeezed, titles_of, words
+from netrel.io.meanings.opposites import merge_streets, opposite_pairs
+from netrel.io.values import flag_of, squeezed, titles_of, words
 
 
 class Way(Enum):
@@ -64,25 +63,6 @@ def take_directions(listing: Listing, directed: bool | None) -> None:
         _follow(listing, stated, bool(_STREET_MARKS.intersection(titles)), directed)
     if "directed" in titles:
         _take_directed(listing, overridden=directed is not None)
-
-
-def opposite_pairs(arcs: Mapping[int, tuple[object, object, Attributes]]) -> list[tuple[int, int]]:
-    """The pairs of arcs that are the two directions of one street. Those of equal length are paired first."""
-    pairs = []
-    single = dict(arcs)
-    for by_length in (True, False):
-        waiting: dict[tuple[object, ...], deque[int]] = defaultdict(deque)
-        for index, (tail, head, attributes) in list(single.items()):
-            # The ways of a simplified street come in any order, and its length is summed from either end.
-            ways = frozenset(str(attributes.get("osmid")).strip("[]").replace(",", " ").split())
-            length = attributes.get("length") if by_length else None
-            street = ways, f"{length:.7g}" if isinstance(length, float) else str(length)
-            if waiting[head, tail, street]:
-                pairs.append((waiting[head, tail, street].popleft(), index))
-                del single[pairs[-1][0]], single[index]
-            else:
-                waiting[tail, head, street].append(index)
-    return pairs
 
 
 def _stated_ways(listing: Listing, titles: list[str], directed: bool | None) -> dict[int, Way]:
@@ -143,7 +123,7 @@ def _follow(listing: Listing, stated: dict[int, Way], is_from_osmnx: bool, direc
         )
         warn(located(listing.path, None, problem))
     if not arcs and not directed:
-        listing.remove_links({second for _, second in pairs})
+        merge_streets(listing, pairs)
 
 
 def _take_directed(listing: Listing, *, overridden: bool) -> None:

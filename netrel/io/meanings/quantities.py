@@ -53,6 +53,11 @@ def is_time_title(title: str) -> bool:
     return squeezed(measured.quantity if measured else title) in _TIMES.keys() | _OTHER_TIMES
 
 
+def is_rate_title(title: str) -> bool:
+    measured = rate_title(title)
+    return squeezed(measured.quantity if measured else title) in _RATES
+
+
 def take_quantities(listing: Listing) -> None:
     for owners in (listing.link_attributes, list(listing.nodes.values())):
         if not (listing.is_table or listing.is_settled):

@@ -8,7 +8,7 @@ from netrel.errors import warn
 from netrel.io.document import Document
 from netrel.io.files import file_error, located
 from netrel.io.listing import Listing
-from netrel.io.meanings.directions import opposite_pairs
+from netrel.io.meanings.opposites import merge_streets, opposite_pairs
 from netrel.io.models.fields import Fields
 from netrel.io.values import Attributes, is_number, value_of
 
@@ -52,7 +52,7 @@ def read_tntp(document: Document) -> Listing:
     _warn_of_closed_zones(listing, counts.get("FIRST THRU NODE", 1))
     if document.keywords.directed is False:
         arcs = dict(enumerate(zip(listing.tails, listing.heads, listing.link_attributes, strict=True)))
-        listing.remove_links({second for _, second in opposite_pairs(arcs)})
+        merge_streets(listing, opposite_pairs(arcs))
     return listing
 
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +10,7 @@ from netrel.io.document import Document, Keywords
 from netrel.io.files import file_error, located, option
 from netrel.io.json_tree import as_text, attributes_of, is_json
 from netrel.io.listing import Listing
+from netrel.io.meanings.opposites import answered_pairs, merge_answers
 from netrel.io.tables.cell_numbers import column_values
 from netrel.io.tables.delimited import split_rows
 from netrel.io.tables.records import json_table
@@ -162,22 +162,17 @@ def _add_multiline_rows(listing: Listing, table: Table) -> None:
 
 
 def _merge_answered_links(listing: Listing, *, is_confirmed: bool) -> None:
-    unanswered: Counter[tuple[str, str]] = Counter()
-    answers = set()
+    pairs = answered_pairs(listing)
+    paired = {index for pair in pairs for index in pair}
     for index, (tail, head) in enumerate(zip(listing.tails, listing.heads, strict=True)):
-        if unanswered[head, tail]:
-            unanswered[head, tail] -= 1
-            answers.add(index)
-        elif tail != head:
-            unanswered[tail, head] += 1
-    if answers and unanswered.total() and not is_confirmed:
-        tail, head = next(iter(+unanswered))
-        problem = (
-            f"some links are listed from both ends, but not the one from {tail!r} to {head!r}; all were read "
-            f"as two-way. Settle it with {option('directed', False)} or {option('directed', True)}"
-        )
-        warn(located(listing.path, None, problem))
-    listing.remove_links(answers)
+        if pairs and not is_confirmed and index not in paired and tail != head:
+            problem = (
+                f"some links are listed from both ends, but not the one from {tail!r} to {head!r}; all were "
+                f"read as two-way. Settle it with {option('directed', False)} or {option('directed', True)}"
+            )
+            warn(located(listing.path, None, problem))
+            break
+    merge_answers(listing, pairs)
 
 
 def _labels_and_body(table: Table, header: bool | None) -> tuple[list[str], Table]:

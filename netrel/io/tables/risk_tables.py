@@ -139,6 +139,8 @@ def read_disasters(
             0, "give the damage to a component as 'q': the probability that the disaster takes it"
         )
     components = components_in(table)
+    if all(component is None for component in components):
+        raise table.error(0, "no row names a component, so these disasters would damage nothing")
     disasters, total = [], Fraction(0)
     for name, group in groups.items():
         stated: Attributes = {}
@@ -148,7 +150,9 @@ def read_disasters(
                 if squeezed(title) in _PROBABILITY_TITLES:
                     _probability(table, index, value, f"the probability of disaster {name!r}")
                     _agree(table, index, stated, "probability", value, f"disaster {name!r}")
-                elif squeezed(title) in Q_NAMES and components[index] is not None:
+                elif squeezed(title) in Q_NAMES:
+                    if components[index] is None:
+                        raise table.error(index, f"this row of disaster {name!r} has a q, but no component")
                     subject = f"{components[index]!r} in disaster {name!r}"
                     _probability(table, index, value, f"the q of {subject}")
                     _agree(table, index, chances[components[index]], "q", value, subject)

@@ -12,7 +12,8 @@ def test_a_network(tmp_path):
     assert ways(graph) == ["1>3", "3>1", "3>2"]
     assert links(graph)[0][2] == {"capacity": 900, "length": 2.5, "free_flow_time": 3}
     assert dict(graph.nodes(data="is_zone")) == {"1": True, "2": True, "3": False}
-    assert ways(read(tmp_path, "a.tntp", ROADS, directed=False)) == ["1-3", "2-3"]
+    with pytest.warns(NetrelWarning, match="capacity = 900, and the one back 800"):
+        assert ways(read(tmp_path, "a.tntp", ROADS, directed=False)) == ["1-3", "2-3"]
 
 
 def test_its_files_of_nodes_and_trips(tmp_path):

@@ -69,6 +69,8 @@ def test_an_unknown_member_is_named_with_its_line(tmp_path):
         (read_disasters, "disaster,probability,component\nd,0.6,a\ne,,b", "line 3: .*has no probability"),
         (read_disasters, "disaster,probability,component,q\nd,0.6,a,0.5\nd,0.6,b,", "line 3: 'b' has no q"),
         (read_disasters, "disaster,probability,component,p\nd,0.6,a,0.5", "as 'q'"),
+        (read_disasters, "disaster,probability,component,q\nd,0.6,a,1\nd,,,0.5", "line 3: .*no component"),
+        (read_disasters, "disaster,probability,component\nd,0.6,\ne,0.1,", "would damage nothing"),
     ],
 )
 def test_refusals(tmp_path, read, text, message):
