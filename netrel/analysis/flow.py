@@ -68,7 +68,7 @@ def flow_distribution(
     {0.0: 0.4375, 3.0: 0.3125, 5.0: 0.25}
     """
     budget, network = Budget(**limits), network_between(graph, source, sink)
-    laws = list(map(_capacities_of, network.components, per_link(network, capacities, "capacity")))
+    laws = list(map(_capacities_of, network._labels, per_link(network, capacities, "capacity")))
     links = links_for_flow(network._drawn, np.array([max(law) > 0 for law in laws], bool), budget)
     topology, laws = network._drawn.with_links(links), [laws[link] for link in links]
 

@@ -13,9 +13,10 @@ from netrel.systems.inputs.numbers import as_real
 from netrel.systems.inputs.per_component import attribute, fold, is_blank, listed_attributes
 from netrel.systems.inputs.probabilities import P_NAMES, Q_NAMES
 from netrel.systems.inputs.units import HOURS_PER_YEAR, hours_per_unit, yearly_per_unit
+from netrel.systems.links import labelled
 
 _EQUIPMENT = ("pump", "valve", "transformer", "switch", "impedance", "dcline")
-_Links = dict[tuple[Any, ...], dict[Any, Any]]
+_Links = dict[Any, dict[Any, Any]]
 
 
 def with_failure_rates(
@@ -57,7 +58,7 @@ def with_failure_rates(
     result = graph.copy()
     default = graph.graph.get("edge_default", {})
     rows = result.edges(keys=True, data=True) if result.is_multigraph() else result.edges(data=True)
-    links = {row[:-1]: {**default, **row[-1]} for row in rows}
+    links: _Links = {labelled(row[:-1], row[-1]): {**default, **row[-1]} for row in rows}
     equipment = _take_equipment(links, length)
     rates = _of_each_link(links, failures_per_length_year, "failures_per_length_year", yearly_per_unit)
     repair_times = _of_each_link(links, mttr, "mttr", hours_per_unit)

@@ -11,7 +11,7 @@ from netrel.errors import InputError, warn
 from netrel.systems.attributes import FAILS_AS, is_blank, own_copies
 from netrel.systems.attributes import Attributes as Attributes
 from netrel.systems.formula import Formula, FormulaBuilder, constant
-from netrel.systems.links import LinkNames
+from netrel.systems.links import LinkNames, labelled
 
 if TYPE_CHECKING:
     from netrel.systems.network import Network
@@ -151,6 +151,11 @@ class System:
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
         return {component: index for index, component in enumerate(self._components)}
+
+    @property
+    def _labels(self) -> list[Hashable]:
+        """The components as messages name them."""
+        return list(map(labelled, self._components, self._attributes))
 
     @property
     def _supply(self) -> "SupplyModel | None":

@@ -9,8 +9,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from netrel._collector import collector_paused
 from netrel.errors import InputError
+from netrel.systems.attributes import Attributes, is_blank
 
 
 class Link(NamedTuple):
@@ -32,6 +35,29 @@ class Link(NamedTuple):
 
     def __str__(self) -> str:
         return f"the {'arc' if self.one_way else 'two-way link'} {self.component!r}"
+
+
+class LabelledLink(tuple[Any, ...]):
+    """Equal to the link's component, but a message shows its `name` attribute too."""
+
+    name: Hashable
+
+    def __repr__(self) -> str:
+        return f"{self.name} {super().__repr__()}"
+
+
+def labelled(component: Hashable, attributes: Attributes) -> Hashable:
+    """A component as messages name it. Planners know a pipe or a line by its name sooner than by its ends."""
+    if type(component) is not tuple or (name := name_of(attributes)) is None:
+        return component
+    link = LabelledLink(component)
+    link.name = name
+    return link
+
+
+def name_of(attributes: Attributes) -> Hashable | None:
+    name = attributes.get("name", attributes.get("Name", attributes.get("NAME")))
+    return name if isinstance(name, str | int | np.integer) and not is_blank(name) else None
 
 
 class LinkNames:

@@ -17,14 +17,13 @@ from netrel.systems.attributes import (
     Attributes,
     as_flag,
     attribute,
-    is_blank,
     listed_names,
     merged_attributes,
     own_copies,
 )
 from netrel.systems.base import System, as_names, near_matches
 from netrel.systems.formula import Formula, constant
-from netrel.systems.links import Link
+from netrel.systems.links import Link, name_of
 from netrel.systems.risk import Risk
 from netrel.systems.supply import SupplyModel, plain_topology
 from netrel.systems.topology import PERFECT, Topology
@@ -384,16 +383,11 @@ class Network(System):
     def _named_links(self) -> dict[Link, Hashable | None]:
         """Each link with its `name` attribute, if that could name anything."""
         rows: Any = zip(self._components, self._drawn.one_way.tolist(), self._attributes, strict=False)
-        return {Link(link, one_way): _name_of(own) for link, one_way, own in rows}
+        return {Link(link, one_way): name_of(own) for link, one_way, own in rows}
 
 
 def _with_default(rows: list[Attributes], default: Attributes) -> list[Attributes]:
     return [{**default, **row} for row in rows] if default else rows
-
-
-def _name_of(attributes: Attributes) -> Hashable | None:
-    name = attributes.get("name", attributes.get("Name", attributes.get("NAME")))
-    return name if isinstance(name, str | int | np.integer) and not is_blank(name) else None
 
 
 def _check_graph(graph: object, source: object, sources: object) -> None:

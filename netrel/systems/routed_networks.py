@@ -210,7 +210,7 @@ def network_between(graph: nx.Graph, source: Hashable, sink: Hashable, **options
 
 def per_link(network: Network, given: Any, what: str) -> list[Any]:
     """Each link's value, from the name of an attribute or from a mapping by link. None may be missing."""
-    links = network.components[: network._drawn.link_count]
+    links = network._labels[: network._drawn.link_count]
     if isinstance(given, str):
         values = [attribute(own, given, link) for link, own in zip(links, network._attributes, strict=False)]
         for link, value, own in zip(links, values, network._attributes, strict=False):
@@ -242,7 +242,7 @@ def _amounts(network: Network, given: Amounts, what: str) -> Floats:
 
     if np.isscalar(given) and not isinstance(given, str):
         return np.full(network._drawn.link_count, read(given, f"the {what}"))
-    pairs = zip(network.components, per_link(network, given, what), strict=False)
+    pairs = zip(network._labels, per_link(network, given, what), strict=False)
     return np.array([read(value, f"the {what} of link {link!r}") for link, value in pairs], float)
 
 

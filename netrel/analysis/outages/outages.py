@@ -189,7 +189,7 @@ def outages(
         found = rerouted(model, repairs, counts, tolerance, budget, executor)
     else:
         for index in np.flatnonzero(repairs.mttf == 0):
-            raise InputError(f"{network.components[index]!r} has an MTTF of 0, and so faults without end")
+            raise InputError(f"{network._labels[index]!r} has an MTTF of 0, and so faults without end")
         budget.check_memory(_BYTES_PER_ELEMENT * (len(counts) + len(repairs.p)), "the zones")
         with collector_paused():
             found = switched(

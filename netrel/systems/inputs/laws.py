@@ -169,16 +169,14 @@ def resolve_laws(system: System, given: Any, what: str = "lifetime") -> Laws:
     """
     require_system(system)
     if given is None:
-        found = [
-            _own_attribute(*own, what) for own in zip(system.components, system._attributes, strict=True)
-        ]
+        found = [_own_attribute(*own, what) for own in zip(system._labels, system._attributes, strict=True)]
     else:
         name = given if isinstance(given, str) else None
         found = [(name, value) for value in per_component(system, given, what)]
     by_value: dict[tuple[str | None, int], Law] = {}
     distinct: dict[Any, tuple[int, Law]] = {}
     law_of = []
-    for component, (name, value) in zip(system.components, found, strict=True):
+    for component, (name, value) in zip(system._labels, found, strict=True):
         if (name, id(value)) not in by_value:
             by_value[name, id(value)] = _law(value, name, what, component)
         law = by_value[name, id(value)]

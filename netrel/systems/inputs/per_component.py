@@ -50,7 +50,7 @@ def _warn_ignored(what: str) -> None:
 
 def _from_attribute(system: System, name: str, what: str) -> list[Any]:
     values = []
-    for component, attributes in zip(system.components, system._attributes, strict=True):
+    for component, attributes in zip(system._labels, system._attributes, strict=True):
         values.append(attribute(attributes, name, component))
         if values[-1] is None:
             raise InputError(
@@ -70,17 +70,17 @@ def _from_mapping(system: System, mapping: Mapping[Hashable, Any], what: str) ->
             _require_known(system, name, what, ignored)
         elif values.setdefault(index, value) is not value and not np.array_equal(values[index], value):
             raise InputError(
-                f"{system.components[index]!r} is given two values of {what}: {values[index]} and {value}"
+                f"{system._labels[index]!r} is given two values of {what}: {values[index]} and {value}"
             )
     if ignored:
         _warn_ignored(f"the {what} of {ignored[0]!r}")
     for row, whole in system._parts_of_equipment.items():
         if (index := system._find(Risk(whole))) is not None and index in values:
             values.setdefault(row, values[index])
-    missing = [component for index, component in enumerate(system.components) if index not in values]
+    missing = [index for index in range(len(system.components)) if index not in values]
     if missing:
         others = f", nor have {len(missing) - 1} more components" if len(missing) > 1 else ""
-        raise InputError(f"{missing[0]!r} has no {what}{others}")
+        raise InputError(f"{system._labels[missing[0]]!r} has no {what}{others}")
     return [values[index] for index in range(len(values))]
 
 

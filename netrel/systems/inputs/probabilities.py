@@ -125,7 +125,7 @@ def _as_stated(system: System, p: Given | JointDistribution, q: Given) -> Probab
     if isinstance(p, JointDistribution) or isinstance(q, JointDistribution):
         raise InputError("only reliability, unreliability and bounds take a joint distribution, as their p")
     if p is None and q is None:
-        pairs = list(map(from_own_attributes, system.components, system._attributes))
+        pairs = list(map(from_own_attributes, system._labels, system._attributes))
         warn_of_ignored_nodes(system, [*P_NAMES, *Q_NAMES, "mttf"])
         return _stacked(system, pairs)
     name, given = ("p", p) if q is None else ("q", q)
@@ -155,7 +155,7 @@ def _from_values(system: System, values: list[Any], name: str) -> Probabilities:
         column = np.array(values, float).reshape(-1, 1)
         return Probabilities(column, complements(column))
     pairs: dict[int, tuple[Any, Any]] = {}
-    for component, value in zip(system.components, values, strict=True):
+    for component, value in zip(system._labels, values, strict=True):
         if id(value) not in pairs:
             pairs[id(value)] = _both_sides(value, f"{name} of {component!r}")
     return _stacked(system, [pairs[id(value)] for value in values])

@@ -44,7 +44,7 @@ def resolve_repairs(
     """
     if mttf is not None and failures_per_year is not None:
         raise InputError("give mttf or failures_per_year, not both")
-    names = system.components
+    names = system._labels
     if failures_per_year is not None:
         rates, unit = (
             per_component(system, failures_per_year, "failures per year"),
@@ -82,7 +82,7 @@ def _hours_between(failures_per_year: Any, component: Hashable) -> float:
 def _own_lives(system: System) -> list[Any]:
     """Each component's attribute mttf, or else what its attribute failures_per_year comes to."""
     lives, disputed = [], []
-    for component, own in zip(system.components, system._attributes, strict=True):
+    for component, own in zip(system._labels, system._attributes, strict=True):
         life, rate = attribute(own, "mttf", component), attribute(own, "failures_per_year", component)
         if life is None and rate is None:
             raise InputError(

@@ -90,3 +90,21 @@ def test_ignored_node_probabilities_give_a_warning(p):
     with pytest.warns(netrel.NetrelWarning, match="'S'.*ignored.*failing_nodes"):
         assert netrel.reliability(netrel.Network(graph), p) == 0.9
     assert netrel.reliability(netrel.Network(graph, failing_nodes=["S"]), p) == 0.45
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda graph: netrel.reliability(netrel.Network(graph)),
+        lambda graph: netrel.reliability(netrel.Network(graph), q="risk"),
+        lambda graph: netrel.reliability(netrel.Network(graph), q={}),
+        lambda graph: netrel.reliability(netrel.Network(graph), q={"P7": 2}),
+        lambda graph: netrel.availability(netrel.Network(graph)),
+        lambda graph: netrel.mttf(netrel.Network(graph)),
+        lambda graph: netrel.FlowNetwork(graph, "a", "b", 1),
+        lambda graph: netrel.with_failure_rates(graph, "rate", 5),
+    ],
+)
+def test_a_message_has_the_name_of_a_link(ask):
+    with pytest.raises(netrel.InputError, match=r"P7 \('a', 'b'\)"):
+        ask(nx.Graph([("a", "b", {"name": "P7"})]))
