@@ -11,7 +11,7 @@ from netrel._arrays import Ints, Words
 from netrel._budget import Budget
 from netrel.sweep import memory
 from netrel.sweep.steps import BRANCH, Step, verdicts
-from netrel.sweep.table import StateTable
+from netrel.sweep.table import NO_NUMBERS, StateTable
 from netrel.sweep.threads import Job, Threads
 
 T = TypeVar("T")
@@ -37,6 +37,8 @@ class Chunk(NamedTuple):
     children: Ints
     states_so_far: int
     """How many states the step has made, up to and with this chunk."""
+    sinks: Ints = NO_NUMBERS
+    """Those of them that have a verdict, if the step is large."""
 
 
 class Listener(Protocol):
@@ -154,7 +156,8 @@ class Engine:
         first_state = 0
         for children in known:
             self._count_work(children.size, 0)
-            self._listen(is_shared, self._listener.flow, Chunk(first_state, first_outcome, children, count))
+            chunk = Chunk(first_state, first_outcome, children, count, table.sinks())
+            self._listen(is_shared, self._listener.flow, chunk)
             first_state += children.shape[1]
         kept = None
         if step.move_recurs and table.transition_bytes + 4 * count < self._most_kept_bytes:
@@ -204,7 +207,7 @@ class Engine:
             children = table.add(candidates, found).reshape(-1, len(states))
             if task.kept is not None:
                 task.kept.append(children)
-            chunk = Chunk(states.start, first_outcome, children, table.count)
+            chunk = Chunk(states.start, first_outcome, children, table.count, table.sinks())
             self._listen(task.is_shared, self._listener.flow, chunk)
 
         return end

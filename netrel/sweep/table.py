@@ -21,6 +21,7 @@ from netrel.sweep.steps import IMPOSSIBLE, VERDICT_SHIFT
 
 NO_STATE = -2
 """The number of a key whose verdict is IMPOSSIBLE."""
+NO_NUMBERS = np.empty(0, np.int64)
 _NO_INDEX = np.empty(0, np.int32)
 
 _INDEX_LEAD, _KEY_LEAD = 48, 16
@@ -29,6 +30,9 @@ _MIXER = uint64(0x9E3779B97F4A7C15)
 _ONE = uint64(1)
 _MOST_STATES = 2**29
 _CACHED_STATES = 2**19
+_FEW_STATES = 2**13
+"""A sum over so few loses no digit that matters."""
+_LEAST_DECIDED_KEY = uint64(1 << VERDICT_SHIFT)
 
 
 class Found(NamedTuple):
@@ -49,6 +53,7 @@ class StateTable:
         self._index = _NO_INDEX
         self._settled = keys, 0, _NO_INDEX
         """As the last `add` left them, for other threads to read."""
+        self._sinks, self._searched = NO_NUMBERS, 0
 
     @property
     def states(self) -> Words:
@@ -63,6 +68,14 @@ class StateTable:
     def transition_bytes(self) -> int:
         """At most."""
         return 4 * self.count * len(self.transitions)
+
+    def sinks(self) -> Ints:
+        """The numbers of the states with a verdict, into which a great many flow; none in a small table."""
+        if self.count > max(self._searched, _FEW_STATES):
+            (new,) = (self.keys[0, self._searched : self.count] >= _LEAST_DECIDED_KEY).nonzero()
+            self._sinks = np.append(self._sinks, self._searched + new) if len(new) else self._sinks
+            self._searched = self.count
+        return self._sinks
 
     def only(self, kept: Ints) -> "StateTable":
         """A new table of some of the states, with room to grow."""

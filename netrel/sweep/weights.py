@@ -16,7 +16,6 @@ class Weights:
     def __init__(self, p: Floats, q: Floats) -> None:
         self._outcomes_by_variable = np.stack([q, p], axis=1)
         self._one = np.ones((1, p.shape[1]))
-        self._kernel = _flow
         self._waiting: list[Floats] = []
         self._after, self._before, self._count = self._one[:0], self._one[:0], 0
 
@@ -53,15 +52,26 @@ class Weights:
             self._count = count
 
     def flow(self, chunk: Chunk) -> None:
-        first_state, first_outcome, children, count = chunk
+        count = chunk.states_so_far
         self._reserve(count)
         self._after[self._count : count] = 0
         self._count = count
-        self._kernel(self._before[first_state:], self._outcomes[first_outcome:], children, self._after)
+        self._add(self._before[chunk.first_state :], self._outcomes[chunk.first_outcome :], chunk)
 
     def totals(self, verdicts: Ints) -> tuple[Floats, Floats]:
         """The weights of the states that work and of those that fail."""
         return self.current[verdicts == WORKS].sum(axis=0), self.current[verdicts == FAILS].sum(axis=0)
+
+    def _add(self, sources: Floats, outcomes: Floats, chunk: Chunk) -> None:
+        """Each chunk's flow into a sink is summed apart. Added one by one to all that the sink holds already,
+        millions of tiny weights would each be rounded away."""
+        if not len(chunk.sinks):
+            _flow(sources, outcomes, chunk.children, self._after)
+            return
+        held = self._after.take(chunk.sinks, axis=0)
+        self._after[chunk.sinks] = 0
+        _flow(sources, outcomes, chunk.children, self._after)
+        self._after[chunk.sinks] += held
 
     def _reserve(self, count: int) -> None:
         if count > len(self._after):
@@ -80,7 +90,9 @@ class CompensatedWeights(Weights):
     def __init__(self, p: Floats, q: Floats) -> None:
         super().__init__(*(np.column_stack([side, np.zeros_like(side)]) for side in (p, q)))
         self._one[0, 1] = 0
-        self._kernel = _flow_compensated
+
+    def _add(self, sources: Floats, outcomes: Floats, chunk: Chunk) -> None:
+        _flow_compensated(sources, outcomes, chunk.children, self._after)
 
 
 @InterpretedFirst

@@ -133,3 +133,11 @@ def test_moves_that_come_again_are_not_hashed_again_and_change_no_digit():
             step.move_recurs &= keeps
         results.append(np.vstack(derivatives(record(steps, Budget()), 1 - q, q, Budget())))
     assert results[0].tolist() == results[1].tolist()
+
+
+def test_a_wide_sweep_rounds_no_tiny_weights_away():
+    """Millions of them flow into the failed state. Added one by one, they leave Q 1e-12 too low."""
+    solver = Solver(netrel.Network(nx.grid_2d_graph(12, 12))._topology)
+    p, q = np.full((264, 1), 0.9), np.full((264, 1), 0.1)
+    _, expected, _ = solver.compensated_values(p[:, 0], q[:, 0], Budget())
+    assert solver.values(p, q, Budget())[1][0] == pytest.approx(expected, rel=1e-13, abs=0)
