@@ -4,8 +4,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
-import numpy as np
-
 from netrel._arrays import Floats
 from netrel._budget import Budget
 
@@ -19,7 +17,8 @@ def in_pieces(job: Callable[[int, int], object], terms: Floats, budget: Budget) 
         budget.check_time()
         job(*piece)
 
-    cuts = np.flatnonzero(np.diff(np.cumsum(terms) // _TERMS_PER_JOB)) + 1
+    jobs = terms.cumsum() // _TERMS_PER_JOB
+    cuts = (jobs[1:] != jobs[:-1]).nonzero()[0] + 1
     pieces = list(pairwise([0, *cuts.tolist(), len(terms)]))
     if budget.workers == 1 or len(pieces) == 1:
         for piece in pieces:

@@ -1,10 +1,12 @@
 """One scenario's probabilities by pairs of nodes, and the tables that follow from them at once."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel._arrays import Floats, Ints
+from netrel._compiled import bare_kernel
 
 
 class Chances(NamedTuple):
@@ -22,19 +24,30 @@ class Chances(NamedTuple):
 
 def products(factors: Floats) -> Floats:
     """For each set, the product of its members' factors. The last axis turns from nodes into sets."""
-    table = np.ones((*factors.shape[:-1], 1 << factors.shape[-1]))
-    for node in range(factors.shape[-1]):
-        np.multiply(table[..., : 1 << node], factors[..., node, None], out=table[..., 1 << node : 2 << node])
-    return table
+    *rows, count = factors.shape
+    table = np.empty((math.prod(rows), 1 << count))
+    table[:, 0] = 1
+    _fill_sets(np.zeros(count), np.array(factors, order="C").reshape(len(table), count), table)
+    return table.reshape(*rows, 1 << count)
 
 
 def any_works(p: Floats, q: Floats, outsider_p: Floats | float) -> Floats:
     """For each set, the probability that the link from some member works, or that from one outsider."""
-    table = np.empty((*np.shape(outsider_p), 1 << len(p)))
-    table[..., 0] = outsider_p
-    for node in range(len(p)):
-        table[..., 1 << node : 2 << node] = p[node] + q[node] * table[..., : 1 << node]
-    return table
+    table = np.empty((np.size(outsider_p), 1 << len(p)))
+    table[:, 0] = outsider_p
+    _fill_sets(p.copy(), q[None].repeat(len(table), axis=0), table)
+    return table.reshape(*np.shape(outsider_p), 1 << len(p))
+
+
+@bare_kernel
+def _fill_sets(terms: Floats, factors: Floats, table: Floats) -> None:
+    """From each row's entry for the empty set: a further node multiplies by its factor, and adds its term."""
+    for row in range(len(table)):
+        for node in range(len(terms)):
+            without, term, factor = table[row], terms[node], factors[row, node]
+            with_node = without[1 << node :]
+            for others in range(1 << node):
+                with_node[others] = term + factor * without[others]
 
 
 def split(table: Floats, node: int) -> tuple[Floats, Floats]:
