@@ -131,7 +131,7 @@ class Engine:
     def __init__(self, listener: Listener, threads: Threads, budget: Budget) -> None:
         self.tables: list[StateTable] = []
         self._listener, self._threads, self._budget = listener, threads, budget
-        self._unchecked_words = _CHUNK_WORDS
+        self._unchecked_words, self._may_lag = _CHUNK_WORDS, False
         self._most_kept_bytes = min(_MOST_KEPT_BYTES, budget.memory_limit / 16)
 
     def advance(self, step: Step) -> None:
@@ -152,12 +152,14 @@ class Engine:
             known = [np.concatenate(known, axis=1)]
         words = (count - start) * len(moves) * len(source)
         is_shared = self._threads.workers > 1 and words > _FEWEST_SHARED_WORDS
-        self._listen(is_shared, self._listener.begin, step)
+        # Where the children are known, the listener has all the work. It can do that beside a later step.
+        self._may_lag = is_shared or (self._threads.workers > 1 and count > _CHUNK_WORDS)
+        self._listen(self._listener.begin, step)
         first_state = 0
         for children in known:
             self._count_work(children.size, 0)
             chunk = Chunk(first_state, first_outcome, children, count, table.sinks())
-            self._listen(is_shared, self._listener.flow, chunk)
+            self._listen(self._listener.flow, chunk)
             first_state += children.shape[1]
         kept = None
         if step.move_recurs and table.transition_bytes + 4 * count < self._most_kept_bytes:
@@ -208,12 +210,12 @@ class Engine:
             if task.kept is not None:
                 task.kept.append(children)
             chunk = Chunk(states.start, first_outcome, children, table.count, table.sinks())
-            self._listen(task.is_shared, self._listener.flow, chunk)
+            self._listen(self._listener.flow, chunk)
 
         return end
 
-    def _listen(self, may_wait: bool, hear: Callable[[T], None], news: T) -> None:
-        if may_wait:
+    def _listen(self, hear: Callable[[T], None], news: T) -> None:
+        if self._may_lag:
             self._threads.defer(partial(hear, news))
         else:
             self._threads.catch_up()

@@ -12,6 +12,8 @@ Job = Callable[[], object]
 
 _JOBS_AHEAD = 4
 """For each thread, how many jobs may have begun and wait for their turn to end."""
+_MOST_DEFERRED = 64
+"""Each may hold on to a chunk, so together they take up to 8 MiB."""
 
 
 class Threads:
@@ -21,6 +23,7 @@ class Threads:
         self.workers = workers
         self._pool: ThreadPoolExecutor | None = None
         self._deferred: deque[Job] = deque()
+        self._is_in_pipeline = False
 
     def __enter__(self) -> "Threads":
         return self
@@ -32,6 +35,8 @@ class Threads:
     def defer(self, job: Job) -> None:
         """Keep a job to run beside those of `pipeline`, or at the next `catch_up`. Their order is kept."""
         self._deferred.append(job)
+        if len(self._deferred) > _MOST_DEFERRED and not self._is_in_pipeline:
+            self._deferred.popleft()()
 
     def catch_up(self) -> None:
         while self._deferred:
@@ -40,13 +45,14 @@ class Threads:
     def pipeline(self, jobs: Iterable[Callable[[], Job]]) -> None:
         """Run jobs that each return their own ending. They begin side by side, and end in their order."""
         pipeline = _Pipeline(jobs, self._deferred, _JOBS_AHEAD * self.workers)
-        others = []
+        self._is_in_pipeline, others = True, []
         if self.workers > 1:
             self._pool = self._pool or ThreadPoolExecutor(self.workers - 1)
             others = [self._pool.submit(pipeline.work, False) for _ in range(self.workers - 1)]
         pipeline.work(True)
         for other in others:
             other.result()
+        self._is_in_pipeline = False
 
     def results(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
         """Run the jobs side by side, and return what each gave."""
@@ -86,7 +92,7 @@ class _Pipeline:
         with self._changed:
             self._changed.notify_all()
             while not self._has_stopped and (self._next_job or self._ended < self._begun):
-                is_behind = len(self._deferred) > self._most_ahead
+                is_behind = len(self._deferred) > _MOST_DEFERRED
                 may_defer = self._deferred and not self._runs_deferred
                 if is_first and self._ended in self._endings and not is_behind:
                     return self._end
