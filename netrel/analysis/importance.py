@@ -117,7 +117,9 @@ def importance(
             f"{', '.join(MEASURES_WITH_TOLERANCE)}"
         )
     require_system(system)._require_monotone("importance")
-    numbers = resolve(system, 0.5, None) if measure == "structural" else resolve(system, p, q)
+    if measure == "structural":
+        p, q = dict.fromkeys(system.components, 0.5), None
+    numbers = resolve(system, p, q)
     if measure == "structural" and disasters:
         raise InputError("structural importance takes no probabilities, and so no disasters")
     scenarios, budget = disaster_scenarios(system, numbers, disasters), Budget(**limits)

@@ -27,7 +27,26 @@ def per_component(system: System, given: Any, what: str) -> list[Any]:
         return _from_mapping(system, given, what)
     if isinstance(given, Sequence) or np.ndim(given) > 0:
         return _from_sequence(system, list(given), what)
+    warn_of_replaced_risks(system, given, what)
     return [given] * len(system.components)
+
+
+def warn_of_replaced_risks(system: System, given: Any, what: str) -> None:
+    """One value for all is often meant for links that have none, beside risks that have their own."""
+    names = ("mttr",) if "repair" in what else ("p", "q", "mttf", "failures_per_year", "lifetime")
+    for network in system._networks:
+        if not network._model.risks or not set(names).isdisjoint(map(fold, network._attributes[0])):
+            continue
+        if not any(isinstance(component, tuple) for component in system.components):
+            continue
+        for risk in network.risks:
+            for key, own in risk.attributes.items():
+                if fold(key) in names and risk in system._positions and not np.array_equal(own, given):
+                    warn(
+                        f"the one {what} for all components replaces the {key} of {risk!r} too; to keep "
+                        "that, give the links attributes of their own, or pass a mapping by component"
+                    )
+                    return
 
 
 def warn_of_ignored_nodes(system: System, names: Iterable[str]) -> None:

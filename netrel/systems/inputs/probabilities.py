@@ -16,7 +16,7 @@ from netrel.systems.attributes import attribute, fold, is_blank, listed_attribut
 from netrel.systems.base import Attributes, System, require_system
 from netrel.systems.inputs.joint import JointDistribution
 from netrel.systems.inputs.numbers import as_real, complements, with_complement
-from netrel.systems.inputs.per_component import per_component, warn_of_ignored_nodes
+from netrel.systems.inputs.per_component import per_component, warn_of_ignored_nodes, warn_of_replaced_risks
 from netrel.systems.inputs.units import HOURS_PER_YEAR
 
 Given = float | Fraction | Decimal | str | Mapping[Any, Any] | Sequence[Any] | Floats | None
@@ -132,6 +132,7 @@ def _as_stated(system: System, p: Given | JointDistribution, q: Given) -> Probab
     if isinstance(given, float | int | Fraction | Decimal | np.number):
         column = (len(system.components), 1)
         value, complement = with_complement(given, name)
+        warn_of_replaced_risks(system, given, name)
         stated = Probabilities(np.full(column, value), np.full(column, complement))
     else:
         stated = _from_values(system, per_component(system, given, name), name)

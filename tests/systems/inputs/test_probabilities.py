@@ -108,3 +108,16 @@ def test_ignored_node_probabilities_give_a_warning(p):
 def test_a_message_has_the_name_of_a_link(ask):
     with pytest.raises(netrel.InputError, match=r"P7 \('a', 'b'\)"):
         ask(nx.Graph([("a", "b", {"name": "P7"})]))
+
+
+def test_one_number_for_the_links_does_not_replace_that_of_a_risk_in_silence():
+    graph = nx.Graph(["ab"])
+    network = netrel.Network(graph, risks=[netrel.Risk("duct", [("a", "b")], q=0.5, mttr=100)])
+    with pytest.warns(netrel.NetrelWarning, match=r"replaces the q of Risk\('duct'\)"):
+        assert netrel.reliability(network, q=0.1) == pytest.approx(0.81)
+    assert netrel.reliability(network, q=0.5) == 0.25
+    assert netrel.importance(network, measure="structural")["a", "b"] == 0.5
+
+    network = netrel.Network(graph, risks=[netrel.Risk("duct", [("a", "b")], mttr=100)])
+    with pytest.warns(netrel.NetrelWarning, match=r"replaces the mttr of Risk\('duct'\)"):
+        netrel.availability(network, mttf=1000, mttr=5)
