@@ -10,11 +10,11 @@ import networkx as nx
 import numpy as np
 
 from netrel._arrays import Floats, Ints
-from netrel.errors import InputError
+from netrel.errors import InputError, warn
 from netrel.systems.attributes import Attributes, as_flag, attribute, listed_names
 from netrel.systems.disaster import Disaster, disaster_scenarios
 from netrel.systems.inputs.numbers import with_complement
-from netrel.systems.inputs.probabilities import Given, from_own_attributes, resolve
+from netrel.systems.inputs.probabilities import Given, from_own_attributes, likely_probability, resolve
 from netrel.systems.network import Network
 from netrel.systems.options import NewLink, Option, Upgrade
 from netrel.systems.rebuilding import (
@@ -176,6 +176,8 @@ class Choices:
             if given is None or isinstance(given, str) or hasattr(given, "items"):
                 wanted = f"{given!r} or " if isinstance(given, str) else ""
                 raise InputError(f"it has no probability: give it {wanted}q, p, or mttf with mttr")
+            if (unread := likely_probability(own)) is not None:
+                warn(f"new links get {name} = {given}, and their {unread!r} is not read; call it q or p")
             p, q = with_complement(given, name)[:: 1 if name == "p" else -1]
             changes = stating({}, p, q)
         self._settle(number, updated(own, changes))

@@ -83,8 +83,9 @@ def _facts(result: "netrel.Outages", switching_time: float | None, tolerance: fl
     else:
         how = "failures of every order, " + ("exact" if result.exact else f"to a tolerance of {tolerance:g}")
     margin = "" if result.converged else f" at least, and {result.saidi_upper:.6g} at most"
+    each = ", 1 at each terminal" * (set(result.customers.values()) == {1})
     return {
-        "customers": f"{sum(result.customers.values()):,.9g}",
+        "customers": f"{sum(result.customers.values()):,.9g}{each}",
         "SAIFI": f"{result.saifi:.6g} outages a year",
         "SAIDI": f"{result.saidi:.6g} hours a year{margin}",
         "CAIDI": f"{result.caidi:.6g} hours an outage",

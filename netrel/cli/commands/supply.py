@@ -80,11 +80,10 @@ def supply(
     components = [
         component_fields(study, name, q=float(study.q[name]), saving=found.savings[name]) for name in ranked
     ]
-    total_demand = sum(demands.values())
-    text = as_facts(described(study) | disaster_facts(disasters) | _facts(study, found, total_demand))
+    text = as_facts(described(study) | disaster_facts(disasters) | _facts(study, found, demands))
     text += _nodes_text(study, found, nodes)
     text += _components_text(study, found, ranked)
-    fields = {**found.totals, "demand": total_demand, "cutoffs": nodes, "components": components}
+    fields = {**found.totals, "demand": sum(demands.values()), "cutoffs": nodes, "components": components}
     if table == "nodes":
         present(study, form, text, fields, nodes)
     else:
@@ -131,9 +130,13 @@ def _node_rows(found: _Found, demands: Mapping[Hashable, float], top: int | None
     ]
 
 
-def _facts(study: Study, found: _Found, total_demand: float) -> dict[str, str]:
-    unserved = found.totals["unserved"]
-    facts = {"demand": f"{total_demand:.9g} at the terminals", "unserved": f"{unserved:.6g}{found.margin}"}
+def _facts(study: Study, found: _Found, demands: dict[Hashable, float]) -> dict[str, str]:
+    unserved, total_demand = found.totals["unserved"], sum(demands.values())
+    each = ", 1 at each" * all(demands[node] == 1 for node in study.network.terminals)
+    facts = {
+        "demand": f"{total_demand:.9g} at the terminals{each}",
+        "unserved": f"{unserved:.6g}{found.margin}",
+    }
     if total_demand:
         facts["share unserved"] = f"{unserved / total_demand:.6g}"
         if study.is_availability:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from netrel.errors import InputError
+from netrel.errors import InputError, warn
 from netrel.io.document import Document, Keywords
-from netrel.io.files import FilePath
+from netrel.io.files import FilePath, located
 from netrel.io.tables.component_columns import NEEDED_COLUMNS, component_columns, components_in
 from netrel.io.tables.spellings import warn_of_odd_names
 from netrel.io.tables.titled import TitledTable, columns_titled, read_titled_table
@@ -15,7 +15,7 @@ from netrel.io.values import Attributes, squeezed
 from netrel.systems.attributes import fold
 from netrel.systems.disaster import Disaster
 from netrel.systems.inputs.numbers import as_typed, with_complement
-from netrel.systems.inputs.probabilities import P_NAMES, Q_NAMES
+from netrel.systems.inputs.probabilities import P_NAMES, Q_NAMES, likely_probability
 from netrel.systems.risk import Risk
 
 _RISK_TITLES = ("risk", "riskid", "riskname", "srlg", "srlgid", "riskgroup", "group", "name")
@@ -141,6 +141,8 @@ def read_disasters(
     components = components_in(table)
     if all(component is None for component in components):
         raise table.error(0, "no row names a component, so these disasters would damage nothing")
+    if table.column(Q_NAMES) is None:
+        _warn_of_unread_damage(table, rows)
     disasters, total = [], Fraction(0)
     for name, group in groups.items():
         stated: Attributes = {}
@@ -205,6 +207,16 @@ def _risk_attributes(table: TitledTable, name: str, group: _Group, rows: list[At
             elif attributes.setdefault(title, value) != value:
                 of_members.add(title)
     return {title: value for title, value in attributes.items() if title not in of_members}
+
+
+def _warn_of_unread_damage(table: TitledTable, rows: list[Attributes]) -> None:
+    for row in rows:
+        others = {title: value for title, value in row.items() if squeezed(title) not in _PROBABILITY_TITLES}
+        if (unread := likely_probability(others)) is not None:
+            problem = f"the column {unread!r} is not read, so all damage is taken as certain"
+            advice = "if it is the probability that the disaster takes the component, call it 'q'"
+            warn(located(table.body.path, None, f"{problem}; {advice}"))
+            return
 
 
 def _damage(table: TitledTable, name: str, group: _Group, chances: dict[Hashable, Attributes]) -> Any:

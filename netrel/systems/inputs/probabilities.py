@@ -1,6 +1,7 @@
 """The components' probabilities of working and of failing, as two arrays side by side."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -24,6 +25,7 @@ Given = float | Fraction | Decimal | str | Mapping[Any, Any] | Sequence[Any] | F
 
 P_NAMES = ("p", "reliability", "availability")
 Q_NAMES = ("q", "unreliability", "unavailability")
+_HINTS_AT_A_PROBABILITY = re.compile("prob|chance|fail|damage|fragil|reliab|avail")
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +221,14 @@ def from_own_attributes(component: Hashable, attributes: Attributes) -> tuple[An
     if len(readings) == 1:
         return readings.popitem()[1]
     return _agreed(component, {key: (_computed(p), _computed(q)) for key, (p, q) in readings.items()})
+
+
+def likely_probability(attributes: Attributes) -> Hashable | None:
+    """An attribute whose title and value suggest a probability. It is asked for where none was read."""
+    for key, value in attributes.items():
+        if isinstance(value, float | Decimal) and 0 < value < 1 and _HINTS_AT_A_PROBABILITY.search(fold(key)):
+            return key
+    return None
 
 
 def _agreed(component: Hashable, readings: dict[str, tuple[Any, Any]]) -> tuple[Any, Any]:

@@ -251,3 +251,9 @@ def test_candidates():
 def test_bad_input(options, keywords, message):
     with pytest.raises(InputError, match=message):
         netrel.improve(Network(nx.path_graph(3)), options, **({"budget": 1, "q": 0.1} | keywords))
+
+
+def test_a_new_link_whose_probability_has_another_title_gets_a_warning():
+    link = NewLink("a", "b", failure_prob=0.5, length=0.3)
+    with pytest.warns(netrel.NetrelWarning, match=r"get q = 0\.1, and their 'failure_prob' is not read"):
+        assert netrel.gains(Network(nx.Graph(["ab"])), [link], q=0.1)[link] == pytest.approx(0.09)

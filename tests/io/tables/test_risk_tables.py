@@ -86,3 +86,11 @@ def test_the_earthquakes(shared):
     assert netrel.unreliability(network, q=0, disasters=disasters) == pytest.approx(
         0.06538681743828641, rel=1e-9
     )
+
+
+@pytest.mark.parametrize("title", ["damage", "Failure probability", "p_fail"])
+def test_probable_damage_under_another_title_is_not_made_certain_in_silence(tmp_path, title):
+    with pytest.warns(
+        netrel.NetrelWarning, match=f"{title!r} is not read, so all damage is taken as certain"
+    ):
+        read_disasters(table(tmp_path, f"disaster,probability,component,{title}\nd,0.1,a,0.5"))
