@@ -17,6 +17,10 @@ Attributes = Mapping[Any, Any]
 FAILS_AS = "fails_as"
 """Links with one value under this are parts of one piece of equipment, which is a risk of that name."""
 
+_DEVICES = {
+    **dict.fromkeys(("breaker", "circuitbreaker", "fuse", "recloser"), "breaker"),
+    **dict.fromkeys(("switch", "valve", "disconnector", "disconnectswitch", "isolator"), "switch"),
+}
 _PLAIN = frozenset({str, float, int, bool, type(None)})
 _TRUE, _FALSE = ("true", "1", "1.0", "yes"), ("false", "0", "0.0", "no")
 
@@ -74,6 +78,11 @@ def attribute(attributes: Attributes, name: str, component: Hashable) -> Any:
             f"{component!r} has {name} = {first} in one part of the system and {second} in another"
         )
     return values[0] if values else None
+
+
+def device_under(title: object) -> str | None:
+    """Whether an attribute of this title places a "breaker", a "switch", or neither."""
+    return _DEVICES.get(re.sub(r"[ _-]", "", fold(title)))
 
 
 def listed_names(value: Any) -> list[Any]:

@@ -31,3 +31,11 @@ def test_what_is_missing_is_named(command, options, message):
     result = command("outages", FEEDER, *options)
     assert result.status == 2
     assert message in result.err
+
+
+def test_the_output_counts_the_devices_that_were_read(command):
+    options = ("--source", "1", "--failures-per-year", "1", "--mttr", "5", "--switching-time", "1")
+    lines = "from,to,Circuit breaker,Disconnector\n1,2,1,\n2,3,,2"
+    assert "1 breaker, 1 switch" in command("outages", lines, *options).out
+    assert command("outages", lines, *options, "--json").data["saidi"] == pytest.approx(8)
+    assert "none, so a fault takes out all" in command("outages", "from,to,relay\n1,2,1\n2,3,2", *options).out

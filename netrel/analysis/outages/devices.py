@@ -8,11 +8,11 @@ import numpy as np
 
 from netrel._arrays import Bools
 from netrel.errors import InputError
-from netrel.systems.attributes import as_flag, attribute, fold
+from netrel.systems.attributes import as_flag, attribute, device_under, fold
 from netrel.systems.naming import Namer
 from netrel.systems.network import Network
 
-_BREAKERS, _SWITCHES, _OPEN = ("breaker", "fuse"), ("switch", "valve"), "normally_open"
+_OPEN = "normally_open"
 _NO_DEVICE = ("none", "no", "false", "-")
 
 
@@ -41,7 +41,8 @@ def devices_of(network: Network) -> Devices:
     is_open = np.zeros(count, bool)
     attributes = network._attributes[:count]
     for title in {title for own in attributes for title in own}:
-        if fold(title) not in (*_BREAKERS, *_SWITCHES, _OPEN):
+        device = device_under(title)
+        if not device and fold(title) != _OPEN:
             continue
         for number, own in enumerate(attributes):
             link: Any = network.components[number]
@@ -50,7 +51,7 @@ def devices_of(network: Network) -> Devices:
             if fold(title) == _OPEN:
                 is_open[number] |= as_flag(value, f"link {link!r} has {title}")
             else:
-                (breakers if fold(title) in _BREAKERS else switches)[:, number] |= _ends_named(
+                (breakers if device == "breaker" else switches)[:, number] |= _ends_named(
                     network, link, title, value
                 )
     return Devices(breakers, switches, is_open)

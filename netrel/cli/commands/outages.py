@@ -7,6 +7,7 @@ from typer import Option
 
 import netrel
 from netrel._jobs import cluster
+from netrel.analysis.outages.devices import devices_of
 from netrel.cli.description import described
 from netrel.cli.options import (
     ON_SCREEN,
@@ -24,6 +25,7 @@ from netrel.cli.study import GivenSupplyStudy, Study
 from netrel.errors import InputError
 from netrel.systems.inputs.units import HOURS_PER_YEAR
 
+_NO_DEVICES = "none, so a fault takes out all that is joined to it; see the columns breaker and switch"
 _INDICES = ("saifi", "saidi", "caidi", "asai", "unserved_energy", "method", "exact", "converged")
 _COMPONENT_VALUES = ("failures_per_year", "mttr", "saidi")
 
@@ -68,7 +70,10 @@ def outages(
     indices |= {"switching_time": switching_time, "customers": sum(result.customers.values())}
 
     is_instant = switching_time is None
-    text = as_facts(described(study, open_links_count=is_instant) | _facts(result, switching_time, tolerance))
+    facts = described(study, open_links_count=is_instant)
+    if not is_instant:
+        facts["devices"] = devices_of(study.network).described() or _NO_DEVICES
+    text = as_facts(facts | _facts(result, switching_time, tolerance))
     text += _nodes_text(study, nodes[: top or ON_SCREEN])
     text += _components_text(study, result, ranked[: top or ON_SCREEN])
     tables: dict[str, Sequence[Row]] = {"nodes": nodes, "components": components, "indices": [indices]}

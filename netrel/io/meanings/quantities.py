@@ -17,7 +17,7 @@ from netrel.io.values import (
     value_of,
     words,
 )
-from netrel.systems.attributes import fold
+from netrel.systems.attributes import device_under, fold
 from netrel.systems.inputs.probabilities import P_NAMES, Q_NAMES
 from netrel.systems.inputs.units import Measured, hours_in, rate_title, time_title
 
@@ -39,7 +39,6 @@ _RATES = words(
     feilfrekvens"""
 )
 _FLAGS = ("is_source", "normally_open")
-_DEVICES = ("breaker", "fuse", "switch", "valve")
 _OWN_TITLES = {squeezed(name): name for name in (*_FLAGS, "failures_per_year")}
 
 _CLOCK = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
@@ -94,7 +93,7 @@ def standardise(owners: Sequence[Attributes]) -> None:
 def name_devices(listing: Listing) -> None:
     """A device is at a node, whose name is text even where it looks like a number."""
     for title in titles_of(listing.link_attributes):
-        if fold(title) in _DEVICES:
+        if device_under(title):
             for *ends, link in zip(listing.tails, listing.heads, listing.link_attributes, strict=True):
                 if is_number(link.get(title)):
                     matches = {end for end in ends if value_of(end) == link[title]}
